@@ -1,0 +1,24 @@
+"""Array types and the few array helpers that several stages use."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.int64]
+Sparse: TypeAlias = Any
+"""A `scipy.sparse.csr_array`, which has no type annotations."""
+
+
+def runs(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges start, start + 1, … of the given lengths, joined end to end."""
+    ends = np.cumsum(lengths)
+    total = int(ends[-1]) if len(ends) else 0
+    return np.repeat(starts - ends + lengths, lengths) + np.arange(total)
+
+
+def row_lists(matrix: Sparse) -> list[list[int]]:
+    """The columns in which each row is not zero."""
+    matrix = matrix.tocsr().sorted_indices()
+    columns, starts = matrix.indices.tolist(), matrix.indptr.tolist()
+    return [columns[starts[row] : starts[row + 1]] for row in range(matrix.shape[0])]

@@ -1,0 +1,1 @@
+"""The conditions that a girth puts on the shifts, and their symmetries."""

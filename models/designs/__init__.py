@@ -1,0 +1,1 @@
+"""The trades of a design and the matrices that they give."""

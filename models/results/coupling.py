@@ -1,0 +1,45 @@
+"""The result of `couple`."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from tradelift.models.results.common import CodeSize, Cycle, Result
+from tradelift.models.specs.fields import Exponents, Frozen
+from tradelift.models.specs.instance import Pair
+
+
+class Comparison(Frozen):
+    """The comparison that "Trade-Based LDPC Codes" makes."""
+
+    necessary_memory: int | None = Field(description="The least m_h with (m_h + 1)·m ≥ n; null without a design.")
+    column_weight: int
+    row_weight: int
+    time_invariant_memory: int = Field(description="The girth-6 bound for a time-invariant code of these weights.")
+    time_invariant_constraint_length: int
+
+
+class CoupleResult(Result):
+    """A terminated spatially coupled chain."""
+
+    kind: Literal["couple"] = "couple"
+    slab_rows: int
+    length: int | None
+    memory: int | None
+    constraint_length: int | None
+    comparison: Comparison
+    girth: int | None = Field(None, description="Measured on the terminated matrix; null if it has no cycle.")
+    period: int | None = Field(None, description="The least that the chain has; null if none is below its length.")
+    orders: list[list[Pair]] | None = Field(None, description="The rows of C at each time, for a chain from a design.")
+    exponents: Exponents | None = Field(None, description="The delays in each cell, for a time-invariant code.")
+    lower_bound: int | None = Field(None, description="The least memory not excluded, for a time-invariant code.")
+    syndrome_matrices: list[list[list[list[int]]]] | None = Field(
+        None, description="[t][i] is H_i(t + 1), as the columns of each row's ones. Time-invariant codes give one time."
+    )
+    code: CodeSize | None = None
+    short_cycles: list[Cycle] = Field([], description="Cycles below the girth asked for, where orders were given.")
+
+    @property
+    def settled(self) -> bool:
+        """Whether more search could not change the answer."""
+        return super().settled or self.orders is not None

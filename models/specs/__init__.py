@@ -1,0 +1,1 @@
+"""What a user asks for: designs, bases, limits on N and search settings."""

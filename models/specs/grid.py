@@ -1,0 +1,70 @@
+"""A grid: one instance file that stands for many instances."""
+
+import re
+from collections.abc import Iterator
+from itertools import product
+from math import prod
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from tradelift.models import limits
+from tradelift.models.specs.fields import Frozen, Positive
+
+PLACES = {
+    "cell_weight": ("base", "cell_weight"),
+    "column_weight": ("base", "column_weight"),
+    "copies": ("base", "copies"),
+    "lifting": ("lifting", "fixed"),
+    "slab_rows": ("coupling", "slab_rows"),
+    "length": ("coupling", "length"),
+}
+
+
+def _listed(value: object) -> object:
+    if isinstance(value, str):
+        if not (ends := re.fullmatch(r"\s*(\d{1,9})\s*(?:\.\.\.?|…|to|-|–)\s*(\d{1,9})\s*", value)):
+            raise ValueError(f'expected a number, a list, or a range such as "4..12"; got {value!r}')
+        limits.require(int(ends[2]) - int(ends[1]), limits.GRID, "values")
+        return list(range(int(ends[1]), int(ends[2]) + 1))
+    return value if isinstance(value, list) else [value]
+
+
+Axis = Annotated[
+    list[Positive], Field(min_length=1), BeforeValidator(_listed, json_schema_input_type=int | str | list[int])
+]
+
+
+class Grid(Frozen):
+    """Every combination of these values is an instance. `rows` and `columns` make a full base matrix."""
+
+    rows: Axis | None = None
+    columns: Axis | None = None
+    cell_weight: Axis | None = None
+    column_weight: Axis | None = None
+    copies: Axis | None = None
+    girth: Axis | None = None
+    lifting: Axis | None = None
+    slab_rows: Axis | None = None
+    length: Axis | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if (self.rows is None) != (self.columns is None):
+            raise ValueError("rows and columns go together")
+        limits.require_base(max(self.rows or [1]), max(self.columns or [1]), 0)
+        limits.require(prod(len(values) for _, values in self if values), limits.GRID, "instances")
+        return self
+
+    def points(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """For each combination, a label and the keys that it sets in the instance."""
+        axes = {key: dict.fromkeys(values) for key, values in self if values}
+        for values in product(*axes.values()):
+            point = dict(zip(axes, values, strict=True))
+            label = "".join(f"-{key}{value}" for key, value in point.items())
+            keys: dict[str, Any] = {"girth": point.pop("girth")} if "girth" in point else {}
+            if "rows" in point:
+                keys["base"] = {"matrix": [[point.pop("cell_weight", 1)] * point.pop("columns")] * point.pop("rows")}
+            for axis, value in point.items():
+                keys.setdefault(PLACES[axis][0], {})[PLACES[axis][1]] = value
+            yield label, keys

@@ -1,0 +1,145 @@
+"""The contents of an instance file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
+
+from tradelift.models import limits
+from tradelift.models.specs.design import DesignRequest, DesignSpec
+from tradelift.models.specs.fields import Copies, Frozen, Girth, Lifting, Natural, Point, Positive, Shift, rectangular
+
+Task = Literal["solve", "design", "pack", "couple", "find-design"]
+Weight = Annotated[Natural, Field(le=limits.CELL_WEIGHT)]
+Pair = tuple[Point, Point]
+
+
+class Pin(Frozen):
+    """Shifts that one cell must hold. Rows and columns count from 0."""
+
+    row: Natural
+    column: Natural
+    shifts: Annotated[list[Shift], Field(min_length=1)]
+
+
+class BaseSpec(Frozen):
+    """A base matrix, given directly or built from copies of the design's H."""
+
+    matrix: Annotated[list[list[Weight]], AfterValidator(rectangular)] | None = None
+    cell_weight: Annotated[Weight, Field(ge=1)] | None = Field(None, description="Replaces each 1 of P; default 1.")
+    column_weight: Annotated[Weight, Field(ge=1)] | None = Field(None, description="Split over each column's ones.")
+    copies: Copies = 1
+    placement: Literal["shift", "permutation"] = "shift"
+    tie: bool = Field(True, description="Each copy takes the shifts of the first, moved with its rows.")
+    pins: list[Pin] = []
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        given = [key for key in ("matrix", "cell_weight", "column_weight") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"{given[0]} and {given[1]} exclude each other")
+        if self.matrix is not None:
+            if self.copies != 1 or self.placement != "shift":
+                raise ValueError("copies and placement go with a design, not with a matrix")
+            edges = sum(map(sum, self.matrix))
+            limits.require_base(len(self.matrix), len(self.matrix[0]), edges)
+            if not edges:
+                raise ValueError("the matrix is all zero")
+        return self
+
+
+class LiftingSpec(Frozen):
+    """Which N may be used. All given limits hold together."""
+
+    fixed: Lifting | None = Field(None, description="Find a code at this N and do not minimise.")
+    minimum: Lifting = 1
+    maximum: Lifting | None = None
+    values: Annotated[list[Lifting], Field(min_length=1)] | None = None
+    multiple_of: Lifting = 1
+
+    def allowed(self) -> list[int] | range:
+        """The N over which the minimum is taken, in rising order."""
+        first = -(-self.minimum // self.multiple_of) * self.multiple_of
+        span = range(first, (self.maximum or limits.LIFTING) + 1, self.multiple_of)
+        return span if self.values is None else sorted({value for value in self.values if value in span})
+
+    @model_validator(mode="after")
+    def _allows_some(self) -> Self:
+        if not self.allowed() or (self.fixed is not None and self.fixed not in self.allowed()):
+            raise ValueError("no N meets all of these limits")
+        return self
+
+
+class CouplingSpec(Frozen):
+    """A terminated spatially coupled chain."""
+
+    slab_rows: Positive | None = Field(None, description="m; by default the greatest height that gives two slabs.")
+    length: Positive | None = Field(None, description="L; by default 10, or the number of orders given.")
+    period: Positive | None = None
+    first_slab_rule: bool = Field(False, description="The first slab at time t is slab t − 1 of time 1.")
+    base_block_slabs: bool = Field(False, description="Each slab holds one developed pair of a base block.")
+    orders: Annotated[list[list[Pair | str]], Field(min_length=1)] | None = Field(
+        None, description='The rows of C at each time, as pairs: [5, 7], "57" or "5,7".'
+    )
+
+
+class Published(Frozen):
+    """Cited values, shown for comparison. No search reads them."""
+
+    model_config = ConfigDict(extra="allow")
+
+    lifting: Positive | None = None
+    memory: Natural | None = None
+    source: str | None = None
+
+
+class KnownCode(Frozen):
+    """A code kept beside its instance, for `inspect`, `convert` and `simulate`. No search reads it."""
+
+    lifting: Lifting
+    exponents: Annotated[list[list[list[Shift]]], AfterValidator(rectangular)]
+    punctured: list[Natural] = Field([], description="The block columns that are not sent.")
+    command: str | None = Field(None, description="The command that found it.")
+
+
+class Instance(Frozen):
+    """One problem."""
+
+    name: str | None = None
+    notes: str | None = None
+    task: Task | None = Field(None, description="What `batch` runs; by default it follows from the tables.")
+    girth: Girth = Field(6, description="At least this.")
+    design: DesignSpec | None = None
+    base: BaseSpec = BaseSpec()
+    lifting: LiftingSpec = LiftingSpec()
+    coupling: CouplingSpec | None = None
+    find: DesignRequest | None = None
+    published: Published | None = None
+    code: KnownCode | None = None
+
+    @model_validator(mode="after")
+    def _has_one_subject(self) -> Self:
+        if [self.design, self.base.matrix, self.find].count(None) != 2:
+            raise ValueError("give exactly one of a [design] table, a matrix under [base], and a [find] table")
+        return self
+
+    def default_task(self) -> Task:
+        """What `batch` runs on this instance."""
+        if self.task is not None:
+            return self.task
+        if self.find is not None:
+            return "find-design"
+        if self.coupling is not None:
+            return "couple"
+        if self.base.matrix or self.base.cell_weight or self.base.column_weight or self.lifting != LiftingSpec():
+            return "solve"
+        return "design" if self.base == BaseSpec() else "pack"
+
+    def question(self) -> dict[str, object]:
+        """The keys that decide the answer: everything but names, notes and values kept for comparison."""
+        return self.model_dump(
+            mode="json", exclude={"name", "notes", "task", "published", "code"}, exclude_defaults=True
+        )
+
+    def same_but_for_lifting(self, other: "Instance") -> bool:
+        """Whether what is known of some N for one instance also holds for the other."""
+        return self.question() | {"lifting": None} == other.question() | {"lifting": None}
