@@ -1,0 +1,1 @@
+"""Instance files, in a folder for each family."""

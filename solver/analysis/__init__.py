@@ -1,0 +1,1 @@
+"""Measures a finished parity-check matrix, with no code of the searches."""

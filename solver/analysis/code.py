@@ -1,0 +1,115 @@
+"""A finished code, wherever it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from tradelift.models import limits
+from tradelift.models.arrays import Ints, Sparse
+from tradelift.models.designs.trades import matrix_of
+from tradelift.models.errors import InputError
+from tradelift.models.results.common import Result
+from tradelift.models.results.coupling import CoupleResult
+from tradelift.models.results.designs import FindDesignResult, PackResult
+from tradelift.models.results.lifting import SolveResult
+from tradelift.models.specs.fields import Exponents
+from tradelift.models.specs.instance import Instance
+from tradelift.solver.analysis.chains import terminate
+from tradelift.solver.analysis.lift import lift
+from tradelift.solver.analysis.verify import WrongCode, verify_code, verify_girth, verify_packing
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """A parity-check matrix `h` (a SciPy CSR array), with its exponent matrix if it is quasi-cyclic."""
+
+    h: Sparse
+    name: str = "code"
+    lifting: int | None = None
+    exponents: Exponents | None = None
+    punctured: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The columns that are not sent."""
+
+    @classmethod
+    def from_exponents(
+        cls, exponents: Exponents, lifting: int, name: str = "code", punctured: Sequence[int] = ()
+    ) -> Self:
+        """The quasi-cyclic code with these shifts, which are reduced modulo N, and these punctured block columns."""
+        if not set(punctured) < set(range(len(exponents[0]))):
+            raise InputError(
+                f"the punctured block columns {list(punctured)} must be some of the {len(exponents[0])}, not all"
+            )
+        if not 1 <= lifting <= limits.MATRIX_SIDE:
+            raise InputError(f"N must be from 1 to {limits.MATRIX_SIDE:,}; got {lifting}")
+        reduced = [[sorted(shift % lifting for shift in cell) for cell in row] for row in exponents]
+        for i, row in enumerate(reduced):
+            for j, cell in enumerate(row):
+                if len(cell) > 1 and len(set(cell)) < len(cell):
+                    raise InputError(f"cell ({i}, {j}): the shifts {exponents[i][j]} repeat modulo N = {lifting}")
+        h = lift(reduced, lifting)
+        unsent = np.flatnonzero(np.isin(np.arange(len(reduced[0])), punctured).repeat(lifting))
+        return cls(h, name, lifting, reduced, unsent)
+
+    @classmethod
+    def from_result(cls, result: Result) -> Self:
+        """The code that a result holds, checked against what the result says of it."""
+        try:
+            code = cls._checked(result)
+        except (WrongCode, IndexError, ValueError) as error:
+            raise InputError(f"the result is damaged: {error}") from None
+        if code is None:
+            raise InputError(f"the result holds no code: {result.reason}")
+        return code
+
+    @classmethod
+    def _checked(cls, result: Result) -> Self | None:
+        spec, name = result.spec, result.spec.name or "code"
+        if isinstance(result, SolveResult):
+            if result.exponents is None or result.lifting is None:
+                return None
+            verify_code(result.exponents, result.lifting, result.base, spec.girth, spec.base.pins)
+            return cls.from_exponents(result.exponents, result.lifting, name)
+        if isinstance(result, CoupleResult):
+            if not (result.syndrome_matrices and result.length and result.constraint_length):
+                return None
+            h = terminate(
+                result.syndrome_matrices, result.constraint_length // len(result.syndrome_matrices[0]), result.length
+            )
+            if h.max() > 1 or verify_girth(h, 4 if result.short_cycles else spec.girth) != result.girth:
+                raise WrongCode("its chain is not the one that it describes")
+            return cls(h, name)
+        if isinstance(result, PackResult):
+            return cls(verify_packing(matrix_of(spec).h, result.moves).tocsr(), name)
+        if isinstance(result, FindDesignResult):
+            return None if result.design is None else cls(matrix_of(Instance(design=result.design)).h, name)
+        return cls(matrix_of(spec).h, name) if getattr(result, "trades", 0) else None
+
+    def with_blocks(self, lifting: int | None = None) -> "Code":
+        """The same code as an exponent matrix, with circulant blocks of this size or of the largest that fits."""
+        if self.exponents is not None and lifting in (None, self.lifting):
+            return self
+        common = int(np.gcd.reduce([*self.h.shape, self.h.nnz]))
+        ones = self.h.tocoo()
+        for size in [lifting] if lifting else (size for size in range(common, 0, -1) if common % size == 0):
+            if common % size:
+                continue
+            rows, columns = self.h.shape[0] // size, self.h.shape[1] // size
+            cells = (ones.row // size).astype(np.int64) * columns + ones.col // size
+            edges, counts = np.unique(cells * size + (ones.col - ones.row) % size, return_counts=True)
+            if (counts == size).all() and rows * columns <= limits.BASE_CELLS:
+                exponents: Exponents = [[[] for _ in range(columns)] for _ in range(rows)]
+                for cell, shift in zip(*(part.tolist() for part in np.divmod(edges, size)), strict=True):
+                    exponents[cell // columns][cell % columns].append(shift)
+                return Code(self.h, self.name, size, exponents, self.punctured)
+        if lifting is not None:
+            raise InputError(f"the matrix does not consist of circulant blocks of size N = {lifting}")
+        return self
+
+    def punctured_blocks(self) -> list[int]:
+        """The block columns that are not sent."""
+        blocks, counts = np.unique(self.punctured // (self.lifting or 1), return_counts=True)
+        if (counts != (self.lifting or 1)).any():
+            raise InputError("the punctured bits do not fill whole block columns; write .npz or .mat")
+        return list(blocks.tolist())

@@ -1,0 +1,110 @@
+"""Rank over GF(2) of a sparse matrix, without ever holding it dense.
+
+The rank is the number of rows less the number of ways to add rows up to 0. A column with one undecided row decides
+whether that row is in such a sum. When there is none, a row is set aside as free. What is left is a small dense
+system in the free rows.
+"""
+
+import heapq
+import random
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from tradelift.models.arrays import Sparse, row_lists
+from tradelift.models.results.common import CodeSize
+
+LANES = 1024
+"""How many candidate sums are carried through the matrix at a time."""
+
+
+def code_size(h: Sparse) -> CodeSize:
+    """Length, rank, dimension and rate."""
+    rows, length = h.shape
+    rank = gf2_rank(h)
+    return CodeSize(rows=rows, length=length, rank=rank, dimension=length - rank, rate=(length - rank) / length)
+
+
+def gf2_rank(h: Sparse) -> int:
+    """The rank of a matrix of zeros and ones."""
+    columns = row_lists(h.T)
+    free, pivots = _triangulate(row_lists(h), columns)
+    pivot_columns = {column for _, column in pivots}
+    checks = [rows for column, rows in enumerate(columns) if rows and column not in pivot_columns]
+    random.Random(0).shuffle(checks)
+
+    def extend(sums: list[int]) -> list[int]:
+        """For each row, a bit for each of these sets of free rows: whether the row is in the sum that it starts."""
+        member = [0] * h.shape[0]
+        for row, bits in zip(free, _transpose(sums, len(free)), strict=True):
+            member[row] = bits
+        for row, column in pivots:
+            member[row] = _parity(member, columns[column])
+        return member
+
+    # Each round keeps the sums that pass a sample of the checks, and drops the checks that all sums pass.
+    sums = [1 << place for place in range(len(free))]
+    while sums and checks:
+        sample = checks[: len(sums) + 64]
+        failures: list[int] = []
+        failing = bytearray(len(checks))
+        for start in range(0, len(sums), LANES):
+            some = sums[start : start + LANES]
+            member = extend(some)
+            failures += _transpose([_parity(member, rows) for rows in sample], len(some))
+            for place, rows in enumerate(checks):
+                failing[place] = failing[place] or bool(_parity(member, rows))
+        sums = list(_passing(failures, sums))
+        checks = [rows for place, rows in enumerate(checks) if failing[place] and place >= len(sample)]
+    return int(h.shape[0]) - len(sums)
+
+
+def _triangulate(rows: list[list[int]], columns: list[list[int]]) -> tuple[list[int], list[tuple[int, int]]]:
+    """The free rows, and each other row with the column that decides it."""
+    undecided = [len(column) for column in columns]
+    queue = [(count, column) for column, count in enumerate(undecided) if count]
+    heapq.heapify(queue)
+    decided = bytearray(len(rows))
+    free, pivots = [row for row, ones in enumerate(rows) if not ones], []
+    while queue:
+        count, column = heapq.heappop(queue)
+        if count != undecided[column]:
+            continue
+        row = next(row for row in columns[column] if not decided[row])
+        decided[row] = True
+        if count == 1:
+            pivots.append((row, column))
+        else:
+            free.append(row)
+        for other in rows[row]:
+            undecided[other] -= 1
+            if undecided[other]:
+                heapq.heappush(queue, (undecided[other], other))
+    return free, pivots
+
+
+def _parity(member: list[int], rows: Iterable[int]) -> int:
+    total = 0
+    for row in rows:
+        total ^= member[row]
+    return total
+
+
+def _transpose(words: list[int], width: int) -> list[int]:
+    size = (width + 7) // 8
+    packed = np.frombuffer(b"".join(word.to_bytes(size, "little") for word in words), np.uint8).reshape(-1, size)
+    turned = np.packbits(np.unpackbits(packed, axis=1, count=width, bitorder="little").T, axis=1, bitorder="little")
+    return [int.from_bytes(line.tobytes(), "little") for line in turned]
+
+
+def _passing(failures: list[int], sums: list[int]) -> Iterator[int]:
+    """A basis of the combinations of the sums in which all failures cancel."""
+    basis: dict[int, tuple[int, int]] = {}
+    for failure, total in zip(failures, sums, strict=True):
+        while failure.bit_length() in basis:
+            other_failure, other_total = basis[failure.bit_length()]
+            failure, total = failure ^ other_failure, total ^ other_total
+        if failure:
+            basis[failure.bit_length()] = failure, total
+        else:
+            yield total

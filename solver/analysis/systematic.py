@@ -1,0 +1,51 @@
+"""Brings H into the form that encoders need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tradelift.models import limits
+from tradelift.models.arrays import Sparse, row_lists
+
+
+@dataclass(frozen=True)
+class Echelon:
+    """The rows that are independent, and a pivot column for each, as far to the right as can be."""
+
+    rows: list[int]
+    reduced: dict[int, int]
+    """For each pivot column, a sum of rows, as a bit for each column, whose last one is in that column."""
+
+    def information_columns(self, columns: int) -> list[int]:
+        """The columns that are no pivots."""
+        return [column for column in range(columns) if column not in self.reduced]
+
+
+def echelon(h: Sparse) -> Echelon:
+    """Gaussian elimination over GF(2), from the last column."""
+    limits.require(h.shape[0] * h.shape[1], limits.DENSE_BITS, "rows × columns for dense elimination")
+    rows, reduced = [], {}
+    for number, columns in enumerate(row_lists(h)):
+        bits = sum(1 << column for column in columns)
+        while bits.bit_length() - 1 in reduced:
+            bits ^= reduced[bits.bit_length() - 1]
+        if bits:
+            rows.append(number)
+            reduced[bits.bit_length() - 1] = bits
+    return Echelon(rows, reduced)
+
+
+def parity_bits(form: Echelon, columns: int) -> np.ndarray:
+    """For each information column, the pivot columns of its codeword, in rising order, as bits in 64-bit words."""
+    pivots, information = sorted(form.reduced), form.information_columns(columns)
+    pivot_mask, size = sum(1 << pivot for pivot in pivots), (columns + 7) // 8
+    words = np.zeros((len(information), (len(pivots) + 63) // 64), np.uint64)
+    cleared: dict[int, int] = {}
+    for place, pivot in enumerate(pivots):
+        bits = form.reduced[pivot]
+        while (others := (bits & pivot_mask) ^ (1 << pivot)) != 0:
+            bits ^= cleared[others.bit_length() - 1]
+        cleared[pivot] = bits
+        ones = np.unpackbits(np.frombuffer(bits.to_bytes(size, "little"), np.uint8), bitorder="little")
+        words[:, place >> 6] |= ones[information].astype(np.uint64) << np.uint64(place & 63)
+    return words

@@ -1,0 +1,1 @@
+"""Runs folders of instances, here or on a cluster, and keeps their results."""

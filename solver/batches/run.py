@@ -1,0 +1,223 @@
+"""`batch`: hands instances to a pool and stores what comes back. Only this process writes."""
+
+import json
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import chain, count, islice
+from pathlib import Path
+from queue import Empty
+from typing import Any
+
+from tradelift.models.errors import InputError
+from tradelift.models.results.lifting import SolveResult
+from tradelift.models.results.summary import BatchSummary, Row
+from tradelift.models.specs.settings import Settings, cores
+from tradelift.solver.batches.helpers import helper_request, open_liftings
+from tradelift.solver.batches.jobs import Job, instance_files, jobs_in
+from tradelift.solver.batches.pool import LocalPool, Pool
+from tradelift.solver.batches.store import Slot, Store
+from tradelift.solver.batches.summary import SUMMARY, row_of, stored_rows, summary_csv
+from tradelift.solver.batches.worker import Message, Request
+from tradelift.solver.formats.atomic import write_atomically
+from tradelift.solver.formats.specs import result_from
+from tradelift.solver.lifting.account import with_size
+from tradelift.solver.runtime.budget import GRACE, Interrupted
+
+Progress = Callable[[Sequence[Row], Sequence[Row]], None]
+"""Called with the rows that are finished and those that are running."""
+
+HELP_AFTER = 2.0
+"""Seconds after which an instance counts as hard."""
+
+
+def batch(
+    paths: Sequence[str | Path],
+    folder: str | Path,
+    settings: Settings | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    on_progress: Progress | None = None,
+) -> BatchSummary:
+    """Run the instances in these files and folders, and keep their results and summary.csv in `folder`.
+
+    The settings hold for each instance. Unless they name `workers`, the cores are shared between the jobs.
+    `changes` are keys that override those of every file.
+    """
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise InputError(f"jobs must be from 1 to 1024; got {jobs}")
+    settings = settings or Settings()
+    pending = chain.from_iterable(jobs_in(path, changes or {}) for path in instance_files(paths))
+    first = list(islice(pending, jobs or cores()))
+    if "workers" not in settings.model_fields_set:
+        settings = settings.model_copy(update={"workers": 1 if scheduler else max(1, cores() // len(first))})
+    store = Store(Path(folder))
+    store.clear_partial_files()
+    if scheduler is None:
+        pool: Pool = LocalPool(jobs or max(1, cores() // settings.workers))
+    else:
+        from tradelift.solver.batches.cluster import ClusterPool
+
+        pool = ClusterPool(scheduler)
+    run = _Run(store, pool, settings, chain(first, pending))
+    try:
+        run.work(jobs, on_progress)
+    except KeyboardInterrupt:
+        run.wind_down()
+        raise Interrupted(run.summarise(others=False)) from None
+    finally:
+        pool.close()
+    return run.summarise(others=True)
+
+
+@dataclass(eq=False)
+class _Active:
+    """An instance that is running."""
+
+    place: int
+    slot: Slot
+    started: float = field(default_factory=time.monotonic)
+    earlier_seconds: float = 0.0
+    main: int | None = None
+    helpers: dict[int, int | None] = field(default_factory=dict)
+    """The ticket of each helper, and its N if it has one."""
+    helped: int = 0
+    crashes: int = 0
+
+    def row(self) -> Row:
+        slot = self.slot
+        if slot.result is None:
+            return Row(name=slot.name, task=slot.spec.default_task(), status="unknown", note="; ".join(slot.notes))
+        return row_of(slot.name, slot.result, slot.notes)
+
+
+class _Run:
+    def __init__(self, store: Store, pool: Pool, settings: Settings, pending: Iterator[Job]) -> None:
+        self._store, self._pool, self._settings = store, pool, settings
+        self._pending = enumerate(pending)
+        self._rows: dict[int, Row] = {}
+        self._owners: dict[int, _Active] = {}
+        self._tickets = count()
+        self._skipped = 0
+        self._stopping = False
+
+    def work(self, jobs: int | None, on_progress: Progress | None) -> None:
+        """Until every instance has ended."""
+        more, looked, size = True, 0.0, 0
+        while more or self._owners:
+            if time.monotonic() > looked + 0.2:
+                looked, size = time.monotonic(), min(self._pool.size(), jobs or 2**31)
+                if on_progress is not None:
+                    on_progress(list(self._rows.values()), [active.row() for active in self._actives()])
+            if more and len(self._owners) < size:
+                if (job := next(self._pending, None)) is None:
+                    more = False
+                else:
+                    self._begin(*job)
+            elif not (self._pool.splits and len(self._owners) < size and self._add_helper()):
+                self._receive(0.1)
+
+    def wind_down(self) -> None:
+        """Give the running searches a moment to hand in what they have."""
+        self._stopping, deadline = True, time.monotonic() + GRACE + 0.2
+        with suppress(KeyboardInterrupt):
+            for ticket in list(self._owners):
+                self._pool.cancel(ticket)
+            while self._owners and time.monotonic() < deadline:
+                self._receive(0.05)
+        self._rows |= {active.place: active.row() for active in self._actives()}
+
+    def summarise(self, others: bool) -> BatchSummary:
+        """Write summary.csv."""
+        rows = [row for _, row in sorted(self._rows.items())]
+        with self._store.locked():
+            if others:
+                rows += [row for row, _ in stored_rows(self._store.folder, self._store.claimed)]
+            write_atomically(self._store.folder / SUMMARY, summary_csv(rows))
+        return BatchSummary(rows=rows, skipped=self._skipped)
+
+    def _actives(self) -> list[_Active]:
+        return list(dict.fromkeys(self._owners.values()))
+
+    def _begin(self, place: int, job: Job) -> None:
+        if isinstance(job.spec, InputError):
+            self._rows[place] = Row(name=job.name, status="error", note=str(job.spec))
+            return
+        active = _Active(place, self._store.open(job.name, job.source, job.spec))
+        if (stored := active.slot.result) is not None and stored.settled:
+            self._skipped += 1
+            self._end(active)
+        else:
+            self._launch(active)
+
+    def _launch(self, active: _Active) -> None:
+        stored = active.slot.result
+        active.earlier_seconds = stored.search_seconds if stored else 0.0
+        active.main = self._start(
+            active, Request(active.slot.spec, self._settings, stored if isinstance(stored, SolveResult) else None)
+        )
+
+    def _start(self, active: _Active, request: Request) -> int:
+        ticket = next(self._tickets)
+        self._owners[ticket] = active
+        self._pool.start(ticket, request)
+        return ticket
+
+    def _add_helper(self) -> bool:
+        for active in sorted(self._actives(), key=lambda active: len(active.helpers)):
+            result = active.slot.result
+            hard = time.monotonic() > active.started + HELP_AFTER
+            if hard and isinstance(result, SolveResult) and not result.settled and active.crashes < 3:
+                request = helper_request(result, self._settings, active.helpers.values(), active.helped)
+                active.helpers[self._start(active, request)] = request.spec.lifting.fixed
+                active.helped += 1
+                return True
+        return False
+
+    def _receive(self, seconds: float) -> None:
+        try:
+            ticket, message = self._pool.messages.get(timeout=seconds)
+        except Empty:
+            return None
+        if (active := self._owners.get(ticket)) is None:
+            return None
+        if message.kind in ("progress", "done"):
+            result = result_from(json.loads(message.text))
+            self._store.save(active.slot, result.after(active.earlier_seconds + result.search_seconds))
+        if message.kind != "progress":
+            del self._owners[ticket]
+            active.helpers.pop(ticket, None)
+            active.crashes += message.kind != "done"
+            if ticket == active.main:
+                return self._main_ended(active, message)
+        if isinstance(known := active.slot.result, SolveResult) and active.helped:
+            if known.settled:
+                return self._end(active)
+            wanted = {None, *open_liftings(known)}
+            for helper in [helper for helper, lifting in active.helpers.items() if lifting not in wanted]:
+                self._drop(helper)
+        return None
+
+    def _main_ended(self, active: _Active, message: Message) -> None:
+        if message.kind == "done" or self._stopping:
+            return self._end(active)
+        active.slot.notes.append(message.text if message.kind == "error" else f"a worker crashed: {message.text}")
+        if message.kind == "crashed" and active.crashes == 1:
+            return self._launch(active)
+        self._end(active)
+        self._rows[active.place] = self._rows[active.place].model_copy(update={"status": message.kind})
+        return None
+
+    def _end(self, active: _Active) -> None:
+        for ticket in [ticket for ticket, owner in self._owners.items() if owner is active]:
+            self._drop(ticket)
+        if isinstance(result := active.slot.result, SolveResult) and result.exponents and not result.code:
+            self._store.save(active.slot, with_size(result))
+        self._rows[active.place] = active.row()
+
+    def _drop(self, ticket: int) -> None:
+        self._owners.pop(ticket).helpers.pop(ticket, None)
+        self._pool.cancel(ticket)

@@ -1,0 +1,70 @@
+"""Checks stored results, and combines two answers to one question so that neither's progress is lost."""
+
+from typing import TypeVar
+
+from tradelift.models.errors import InputError
+from tradelift.models.results.common import Result
+from tradelift.models.results.coupling import CoupleResult
+from tradelift.models.results.designs import DesignResult, FindDesignResult, PackResult
+from tradelift.models.results.lifting import SolveResult
+from tradelift.solver.analysis.code import Code
+from tradelift.solver.lifting.account import Account
+
+Answer = TypeVar("Answer", bound=Result)
+
+
+def check(result: Result) -> None:
+    """Verify the result's code, and that its status follows from what it holds. Proofs are not run again."""
+    if isinstance(result, SolveResult):
+        if result.inevitable_cycle is not None and result.status == "infeasible" and result.lifting is None:
+            return
+        again = Account.continuing(result.spec, result.settings, result).result(0.0)
+        for key in ("status", "lifting", "lower_bound", "girth"):
+            if getattr(again, key) != getattr(result, key):
+                raise InputError(f"its {key} does not follow from its code and verdicts")
+    elif result.status in ("optimal", "feasible") and not isinstance(result, DesignResult):
+        Code.from_result(result)
+    if isinstance(result, PackResult) and len(result.moves) != result.copies:
+        raise InputError("its number of copies is not that of its matrix")
+
+
+def combined(stored: Answer, new: Answer) -> Answer:
+    """For `solve`, the best code and all exclusions of both; otherwise the better of the two, for the stored spec."""
+    if isinstance(stored, SolveResult) and isinstance(new, SolveResult) and stored.moves == new.moves:
+        if stored.spec.lifting == new.spec.lifting and (new.settled or _covers(new, stored)):
+            return new
+        if stored.settled:
+            return stored
+        seconds = max(stored.search_seconds, new.search_seconds)
+        merged = Account.continuing(stored.spec, stored.settings, stored, new).result(seconds)
+        size = next((some.code for some in (new, stored) if some.lifting == merged.lifting and some.code), None)
+        update = {
+            key: getattr(merged, key) for key in ("status", "reason", "lifting", "lower_bound", "exponents", "girth")
+        }
+        return stored.model_copy(update=update | {"verdicts": merged.verdicts, "code": size, "search_seconds": seconds})
+    return max(new, stored, key=_merit)
+
+
+def _covers(new: SolveResult, stored: SolveResult) -> bool:
+    """Whether the new result has as good a code, and leaves no N open that the stored one has decided."""
+    if stored.lifting is not None and (new.lifting is None or new.lifting > stored.lifting):
+        return False
+    top = new.verdicts[-1].last if new.verdicts else 0
+    return not any(
+        (new.lifting is None and old.last > top)
+        or any(now.verdict == "open" and now.first <= old.last and old.first <= now.last for now in new.verdicts)
+        for old in stored.verdicts
+        if old.verdict == "solver"
+    )
+
+
+def _merit(result: Result) -> tuple[float, ...]:
+    if isinstance(result, SolveResult):
+        return len(result.moves or []), result.lifting is not None, -(result.lifting or 0)
+    if isinstance(result, PackResult):
+        return result.copies, -result.upper_bound, result.matrix is not None
+    if isinstance(result, CoupleResult):
+        return result.settled, result.memory is not None, -(result.memory or 0), result.lower_bound or 0
+    if isinstance(result, FindDesignResult):
+        return (result.settled,)
+    return result.settled, len(getattr(result, "cyclical_trades", ()))

@@ -1,0 +1,107 @@
+"""Runs one request, in a worker process of this machine or of a cluster. Requests and answers are JSON text."""
+
+import json
+import os
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from queue import SimpleQueue
+from typing import Any, Literal, NamedTuple
+
+from tradelift import solver
+from tradelift.models.errors import InputError
+from tradelift.models.results.common import Result
+from tradelift.models.results.lifting import SolveResult
+from tradelift.models.specs.instance import Instance
+from tradelift.models.specs.settings import Settings
+from tradelift.solver.runtime.budget import Task, stoppable
+
+FIRST_CHECKPOINT = 0.3
+"""A search that ends sooner than this many seconds reports only its result."""
+
+
+class Message(NamedTuple):
+    """A better result so far, the last result, a refusal of the input, or the worker's own failure."""
+
+    kind: Literal["progress", "done", "error", "crashed"]
+    text: str
+
+
+@dataclass(frozen=True)
+class Request:
+    """An instance to run."""
+
+    spec: Instance
+    settings: Settings
+    previous: SolveResult | None = None
+
+    def encode(self) -> str:
+        """One line of JSON."""
+        parts = (self.spec, self.settings, self.previous)
+        return json.dumps([part and part.model_dump(mode="json") for part in parts])
+
+
+def run_request(request: str, send: Callable[[Message], None], cancelled: Callable[[], bool]) -> Message:
+    """Search until done or cancelled, sending each improvement."""
+    latest: list[Result] = []
+    ended = threading.Event()
+    with stoppable() as budget:
+
+        def watch() -> None:
+            sent = None
+            while not ended.wait(0.05):
+                if cancelled():
+                    budget.stop()
+                if latest and latest[-1] is not sent and budget.elapsed > FIRST_CHECKPOINT:
+                    send(Message("progress", (sent := latest[-1]).model_dump_json()))
+                    del latest[:-1]
+
+        watcher = Task(watch)
+        try:
+            return Message("done", _search(*json.loads(request), on_progress=latest.append).model_dump_json())
+        except InputError as error:
+            return Message("error", str(error))
+        except Exception as error:
+            return Message("crashed", f"{type(error).__name__}: {error}")
+        finally:
+            ended.set()
+            watcher.result()
+
+
+def _search(spec: object, settings: object, previous: object, on_progress: Callable[[Result], None]) -> Result:
+    instance = Instance.model_validate(spec)
+    extra: dict[str, Any] = {"previous": SolveResult.model_validate(previous)} if previous else {}
+    function: Callable[..., Result] = getattr(solver, instance.default_task().replace("-", "_"))
+    return function(instance, Settings.model_validate(settings), on_progress=on_progress, **extra)
+
+
+def _serve() -> None:
+    """Answer one request a line. An empty line cancels the current one, and the end of input ends the process."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    requests: SimpleQueue[tuple[str, threading.Event]] = SimpleQueue()
+
+    def listen() -> None:
+        cancel = threading.Event()
+        for line in sys.stdin:
+            if not line.strip():
+                cancel.set()
+            elif line.endswith("\n"):
+                requests.put((line, cancel := threading.Event()))
+        os._exit(0)
+
+    def send(message: Message) -> None:
+        try:
+            print(json.dumps(message), file=answers, flush=True)
+        except BrokenPipeError:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        request, cancel = requests.get()
+        send(run_request(request, send, cancel.is_set))
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,53 @@
+"""`tradelift batch`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+from tradelift.solver.cli import options
+from tradelift.solver.cli.terminal import live, say, warn
+
+
+def command(
+    paths: Annotated[list[str], typer.Argument(metavar="PATH…", help="Files, folders, shipped instances or families.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder of results; a rerun continues in it.")],
+    jobs: Annotated[int | None, typer.Option(help="Instances at a time; by default one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    girth: options.Girth = None,
+    engine: options.Engine = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Wall-clock limit for each instance.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Threads for each instance; by default the cores are shared.")
+    ] = None,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run many instances, with one result file each and a summary."""
+    from tradelift.models.results.summary import BatchSummary, Row
+    from tradelift.solver import Interrupted, batch
+    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.formats.specs import to_json
+
+    settings, code = session.settings_from(time_limit, workers, seed, engine=engine), 0
+    try:
+        with live("starting") as update:
+
+            def show(done: Sequence[Row], running: Sequence[Row]) -> None:
+                lines = [f"  {row.name}: {row.detail or 'running'}" for row in running[:16]]
+                update("\n".join([f"{len(done)} done, {len(running)} running", *lines]))
+
+            summary = batch(
+                paths, output, settings, jobs=jobs, scheduler=scheduler, changes={"girth": girth}, on_progress=show
+            )
+    except Interrupted as stop:
+        summary, code = cast(BatchSummary, stop.result), 130
+    statuses = {row.status for row in summary.rows}
+    warn(
+        f"{len(summary.rows)} instances are in {output / 'summary.csv'}; {summary.skipped} were settled before and skipped."
+    )
+    say(to_json(summary).rstrip() if as_json else summaries.of_rows(summary.rows))
+    raise typer.Exit(code or (2 if "error" in statuses else int("crashed" in statuses)))

@@ -1,0 +1,43 @@
+"""`tradelift find-design`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from tradelift.solver.cli import options
+
+
+def command(
+    block_size: Annotated[int, Option(help="Points in a block.")],
+    groups: Annotated[int, Option(help="The number of groups.")],
+    group_size: Annotated[int, Option(help="Points in a group; 1 for a plain directed design.")] = 1,
+    index: Annotated[int, Option(help="λ: how often each ordered pair is covered.")] = 1,
+    girth: Annotated[int | None, Option(help="The least girth of H.")] = None,
+    all_in_trades: Annotated[bool, Option("--all-in-trades", help="Every block is in a trade.")] = False,
+    regular: Annotated[bool, Option("--regular", help="Every block trades on each pair of neighbours.")] = False,
+    time_limit: options.TimeLimit = None,
+    workers: options.Workers = None,
+    seed: options.Seed = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a super-simple directed design; -o writes it as an instance."""
+    from tradelift.models import DesignRequest, Instance
+    from tradelift.solver import find_design
+    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.formats.specs import validated
+
+    settings = session.settings_from(time_limit, workers, seed)
+    session.check_outputs(output)
+    sizes = {"block_size": block_size, "group_size": group_size, "groups": groups, "index": index}
+    spec = Instance(
+        find=validated(DesignRequest, sizes | {"girth": girth, "all_in_trades": all_in_trades, "regular": regular})
+    )
+    session.run(
+        "find-design",
+        lambda show: find_design(spec, settings, on_progress=show),
+        lambda found: f"trying {'; '.join(found.groups_tried)}",
+        summaries.of_find_design,
+        as_json,
+        output,
+    )

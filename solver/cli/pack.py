@@ -1,0 +1,30 @@
+"""`tradelift pack`."""
+
+from tradelift.solver.cli import options
+
+
+def command(
+    file: options.File,
+    placement: options.Placement = None,
+    engine: options.Engine = None,
+    time_limit: options.TimeLimit = None,
+    workers: options.Workers = None,
+    seed: options.Seed = None,
+    output: options.Output = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the matrix P with the most copies of a design's H."""
+    from tradelift.solver import pack
+    from tradelift.solver.cli import session, summaries
+
+    settings = session.settings_from(time_limit, workers, seed, engine=engine)
+    session.check_outputs(output, keep=[file])
+    spec, _ = session.read_instance(file, "design", {"base": {"placement": placement}})
+    session.run(
+        file,
+        lambda show: pack(spec, settings, on_progress=show),
+        summaries.headline,
+        summaries.of_pack,
+        as_json,
+        output,
+    )

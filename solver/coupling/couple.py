@@ -1,0 +1,20 @@
+"""`couple`."""
+
+from collections.abc import Callable
+
+from tradelift.models.results.coupling import CoupleResult
+from tradelift.models.specs.instance import Instance
+from tradelift.models.specs.settings import Settings
+from tradelift.solver.coupling.invariant import invariant_results
+from tradelift.solver.coupling.varying import varying_results
+from tradelift.solver.runtime.budget import Budget, supervise
+
+
+def couple(
+    spec: Instance, settings: Settings | None = None, *, on_progress: Callable[[CoupleResult], None] | None = None
+) -> CoupleResult:
+    """From a design, a time-varying chain of the girth asked for. From a base matrix, the least-memory code."""
+    settings = settings or Settings()
+    budget = Budget(settings.time_limit)
+    results = (varying_results if spec.base.matrix is None else invariant_results)(spec, settings, budget)
+    return supervise(budget, results, lambda result: result.after(budget.elapsed), on_progress)

@@ -1,0 +1,147 @@
+"""The time-invariant coupled code of least memory for a base matrix.
+
+A code of some memory also serves every greater one, so the search closes an interval from both ends.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from tradelift.models import limits
+from tradelift.models.cycles.conditions import InevitableCycle, cycle_conditions
+from tradelift.models.cycles.delays import Delays
+from tradelift.models.cycles.system import System
+from tradelift.models.errors import InputError
+from tradelift.models.matrices.chain import compare
+from tradelift.models.matrices.protograph import Protograph
+from tradelift.models.results.coupling import CoupleResult
+from tradelift.models.specs.fields import Exponents
+from tradelift.models.specs.instance import CouplingSpec, Instance
+from tradelift.models.specs.settings import Settings
+from tradelift.solver.analysis.chains import terminate
+from tradelift.solver.analysis.rank import code_size
+from tradelift.solver.analysis.verify import WrongCode, verify_girth
+from tradelift.solver.engines.attempt import Attempt, Wanted
+from tradelift.solver.engines.greedy import choose_greedily
+from tradelift.solver.runtime.budget import Budget, Task
+from tradelift.solver.runtime.cache import ensure_compiled
+
+Engine = Callable[[float, Wanted], Attempt]
+"""Searches one memory for the given effort, going on from its last call where it can."""
+
+
+def invariant_results(spec: Instance, settings: Settings, budget: Budget) -> Iterator[CoupleResult]:
+    """Ever better codes and bounds."""
+    coupling, graph = spec.coupling or CouplingSpec(), Protograph(np.array(spec.base.matrix))
+    if spec.base.pins or coupling != CouplingSpec(length=coupling.length):
+        raise InputError("coupling: a base matrix gives a time-invariant code, which takes a length and no pins")
+    result = CoupleResult(
+        status="unknown",
+        reason="no code was found",
+        spec=spec,
+        settings=settings,
+        slab_rows=len(graph.base),
+        length=coupling.length,
+        memory=None,
+        constraint_length=None,
+        comparison=compare(int(graph.base.sum(axis=0).max()), int(graph.base.sum(axis=1).max())),
+    )
+    conditions = cycle_conditions(graph, spec.girth, reduce=False)
+    if isinstance(conditions, InevitableCycle):
+        yield result.model_copy(update={"status": "infeasible", "reason": f"{conditions}, so no memory can work"})
+        return
+    delays = Delays(conditions)
+    yield result.model_copy(update={"lower_bound": delays.least_memory()})
+    shown = None
+    for lower, exponents in _narrow(delays, settings, budget):
+        if exponents is not shown:
+            result, shown = _with_code(result, exponents), exponents
+        proved = lower == result.memory
+        reason = f"the least memory is {lower}" if proved else f"the least memory is from {lower} to {result.memory}"
+        yield result.model_copy(
+            update={"status": "optimal" if proved else "feasible", "reason": reason, "lower_bound": lower}
+        )
+
+
+def _with_code(result: CoupleResult, exponents: Exponents) -> CoupleResult:
+    """The girth is verified on a chain that is long enough to hold every short cycle."""
+    spec, width = result.spec, len(exponents[0])
+    if [[len(set(cell)) for cell in row] for row in exponents] != spec.base.matrix:
+        raise WrongCode("the delays do not fit the base matrix")
+    memory = max(delay for row in exponents for cell in row for delay in cell)
+    slabs = [[[j for j, cell in enumerate(row) if i in cell] for row in exponents] for i in range(memory + 1)]
+    ample = max(spec.girth // 2 * memory + 1, 10)
+    length = (spec.coupling and spec.coupling.length) or ample
+    h = terminate([slabs], width, length)
+    if length < ample:
+        verify_girth(terminate([slabs], width, ample), spec.girth)
+    update = {"length": length, "memory": memory, "constraint_length": (memory + 1) * width, "period": 1}
+    code = {"exponents": exponents, "syndrome_matrices": [slabs], "code": code_size(h)}
+    return result.model_copy(update=update | code | {"girth": verify_girth(h, spec.girth)})
+
+
+def _narrow(delays: Delays, settings: Settings, budget: Budget) -> Iterator[tuple[int, Exponents]]:
+    """The lower bound and the best delays, after each change to either."""
+    lower = upper = delays.least_memory()
+    while (system := delays.system(upper)) is None or (values := choose_greedily(system)) is None:
+        upper += upper // 2 + 1
+        limits.require(upper, limits.MEMORY, "the memory of a first code")
+        if budget.over:
+            return
+    found = delays.on_edges(values, upper)
+    engines: dict[tuple[str, int], Engine] = {}
+    effort, leap, exponents = 0.01, 1, None
+    for turn in count():
+        if exponents is None:
+            upper, exponents = int(found.max()), delays.conditions.graph.exponents(found)
+        yield lower, exponents
+        if (
+            lower >= upper
+            or budget.over
+            or not (settings.engine == "cpsat" or ensure_compiled("lifting", budget.running))
+        ):
+            return
+        target = max(lower, upper - leap)
+        plan = {"auto": [("proof", lower), ("dive", target), ("local", target)], "local": [("local", target)]}
+        plan |= {"exhaustive": plan["auto"][:2], "cpsat": [("cpsat", memory) for memory in sorted({lower, target})]}
+        seed = [settings.seed, turn]
+        engines = {key: engines.get(key) or _engine(delays, *key, seed) for key in plan[settings.engine]}
+        jobs = [partial(engine, effort, budget.running) for engine in engines.values()]
+        attempts = (
+            [task.result() for task in list(map(Task, jobs))] if settings.workers > 1 else [job() for job in jobs]
+        )
+        before = lower
+        for (name, memory), attempt in zip(list(engines), attempts, strict=True):
+            if attempt.values is not None and memory < upper:
+                found, upper, exponents = delays.on_edges(attempt.values, memory), memory, None
+            elif attempt.exhausted and name in ("proof", "cpsat"):
+                lower = max(lower, memory + 1)
+        if exponents is not None and leap == 1 and lower == before:
+            effort = 2 * effort if settings.engine == "cpsat" else min(2 * effort, 0.5)
+        leap = 2 * leap if exponents is None and effort < 0.05 else 1
+
+
+def _engine(delays: Delays, name: str, memory: int, seed: list[int]) -> Engine:
+    system: System | None = delays.system(memory)
+    generator = np.random.default_rng(seed)
+    if system is None:
+        return lambda effort, wanted: Attempt(None, True, 0.0)
+    if name == "cpsat":
+        from tradelift.models.cpsat.domains import domains_model
+        from tradelift.solver.engines.cpsat import search_with_cpsat
+
+        model = domains_model(system, delays.rules())
+        return lambda effort, wanted: search_with_cpsat(model, int(generator.integers(2**31)), 10 * effort, wanted)
+
+    from tradelift.solver.engines.exhaustive import Dive, Shard
+    from tradelift.solver.engines.leaders import make_leaders
+    from tradelift.solver.engines.local import search_locally
+    from tradelift.solver.engines.plan import fits, make_plan
+
+    if name == "local" or not fits(system):
+        return partial(search_locally, system, generator)
+    if name == "dive":
+        return Dive(system).run
+    return Shard(make_plan(system, delays.rules()), make_leaders([], len(system.sizes))).run

@@ -1,0 +1,1 @@
+"""Searches on designs and on the copies of their matrices."""

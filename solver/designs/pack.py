@@ -1,0 +1,173 @@
+"""`pack`: the most copies of H that fit side by side in P.
+
+One copy always does: a 4-cycle in H would be two blocks with three points in common, and designs are super-simple.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from tradelift.models import limits
+from tradelift.models.arrays import Ints, Sparse
+from tradelift.models.designs.trades import matrix_of
+from tradelift.models.errors import InputError
+from tradelift.models.matrices.packing import Moves, most_copies, moves_from_orders, shift_moves
+from tradelift.models.matrices.stacking import Stacking
+from tradelift.models.results.designs import PackResult
+from tradelift.models.specs.instance import BaseSpec, Instance
+from tradelift.models.specs.settings import Settings
+from tradelift.solver.analysis.verify import verify_packing
+from tradelift.solver.engines.attempt import Wanted
+from tradelift.solver.runtime.budget import Budget, supervise
+from tradelift.solver.runtime.cache import ensure_compiled
+
+CPSAT_CLAUSES = 150_000
+ROUNDS_FOR_A_BASE = 7
+"""How long `copies = "max"` keeps trying when P is only a step towards a code."""
+
+
+@dataclass(frozen=True)
+class Packing:
+    """Copies that fit, and how many might."""
+
+    moves: Moves
+    most: int
+
+
+def pack(
+    spec: Instance, settings: Settings | None = None, *, on_progress: Callable[[PackResult], None] | None = None
+) -> PackResult:
+    """The most copies under `spec.base.placement`, whatever `spec.base.copies` is."""
+    settings = settings or Settings()
+    budget, h = Budget(settings.time_limit), matrix_of(spec).h
+    limits.require_base(*h.shape, h.nnz)
+
+    def result(packing: Packing) -> PackResult:
+        copies, placement = len(packing.moves), spec.base.placement
+        status, reason = "optimal", f"no more than {copies} fit by {placement}"
+        if copies < packing.most:
+            status, reason = "feasible", f"{copies} fit by {placement}, and up to {packing.most} may"
+        return PackResult.model_construct(
+            status=status,
+            reason=reason,
+            spec=spec,
+            settings=settings,
+            copies=copies,
+            upper_bound=packing.most,
+            counting_bound=most_copies(h),
+            shifts=[move[0] for move in packing.moves] if placement == "shift" else None,
+            moves=packing.moves,
+            matrix=None,
+        ).after(budget.elapsed)
+
+    def finish(found: PackResult) -> PackResult:
+        matrix = verify_packing(h, found.moves).toarray().tolist()
+        return found.model_copy(update={"matrix": matrix}).after(budget.elapsed)
+
+    return supervise(budget, map(result, packings(h, spec.base.placement, settings, budget)), finish, on_progress)
+
+
+def enough_copies(h: Sparse, spec: BaseSpec, budget: Budget) -> Packing:
+    """The P of a base matrix. Seed and effort are fixed, so that an instance always means the same base."""
+    wanted, rounds = (math.inf, ROUNDS_FOR_A_BASE) if spec.copies == "max" else (spec.copies, ROUNDS_FOR_A_BASE + 3)
+    for packing in packings(h, spec.placement, Settings(workers=1), budget, rounds):
+        if len(packing.moves) >= wanted or packing.most < wanted < math.inf:
+            break
+    if spec.copies == "max":
+        return packing
+    if len(packing.moves) < spec.copies:
+        hint = '; try placement = "permutation"' if spec.placement == "shift" else ""
+        cause = f"at most {packing.most} fit" if packing.most < wanted else f"the search found {len(packing.moves)}"
+        raise InputError(f"base.copies: {spec.copies} copies were asked for, but by {spec.placement} {cause}{hint}")
+    return Packing(packing.moves[: spec.copies], packing.most)
+
+
+def packings(
+    h: Sparse, placement: str, settings: Settings, budget: Budget, rounds: float = math.inf
+) -> Iterator[Packing]:
+    """Ever better packings and bounds. Where H uses no pair of rows, there are as many copies as rows."""
+    rows = h.shape[0]
+    most = most_copies(h) or rows
+    if placement == "shift":
+        most = min(most, rows)
+    elif most_copies(h) is None:
+        raise InputError('base.placement: no column of H has two ones, so any number of copies fit; use "shift"')
+    best = Packing(shift_moves(rows, [0]), most)
+    yield best
+    if most > 1:
+        best = _by_shifts(h, most, settings, budget, rounds if placement == "shift" else 1)
+        best = best if placement == "shift" else Packing(best.moves, most)
+        yield best
+    if placement == "permutation":
+        yield from _by_permutations(h, best, settings, budget, rounds)
+
+
+def _by_shifts(h: Sparse, most: int, settings: Settings, budget: Budget, effort: float) -> Packing:
+    from tradelift.models.cpsat.row_shifts import clashing_shifts, row_shifts_model
+    from tradelift.solver.runtime.cpsat import run_cpsat
+
+    rows = h.shape[0]
+    model = row_shifts_model(clashing_shifts(Stacking(h, 1).pairs, rows), most)
+    workers = settings.workers if effort == math.inf else 1
+    outcome = run_cpsat(model, budget.running, seed=settings.seed, workers=workers, effort=effort)
+    if outcome.answer is None:
+        return Packing(shift_moves(rows, [0]), most)
+    return Packing(shift_moves(rows, outcome.answer), min(most, math.floor(outcome.bound + 1e-6)))
+
+
+def _by_permutations(h: Sparse, best: Packing, settings: Settings, budget: Budget, rounds: float) -> Iterator[Packing]:
+    generator = np.random.default_rng(settings.seed)
+    room = limits.MATRIX_ONES // (h.shape[0] * h.shape[1])
+    for level in count():
+        if len(best.moves) >= min(best.most, room) or level >= rounds or budget.over:
+            return
+        if settings.engine == "cpsat" or (settings.engine == "auto" and (level == 0 or level > 4)):
+            while len(best.moves) < best.most and (better := _one_more(h, best, settings, budget, level)):
+                best = better
+                yield best
+        if settings.engine == "cpsat" or len(best.moves) == best.most or not ensure_compiled("orders", budget.running):
+            continue
+        leap = 1
+        while len(best.moves) < min(best.most, room):
+            copies = min(len(best.moves) + leap, best.most, room)
+            orders = _anneal(h, copies, min(best.most, room), generator, 20 * 2 ** min(level, 12), budget.running)
+            if orders is not None:
+                best, leap = Packing(moves_from_orders(orders), best.most), 2 * leap
+                yield best
+            elif leap == 1:
+                break
+            else:
+                leap = 1
+
+
+def _one_more(h: Sparse, best: Packing, settings: Settings, budget: Budget, level: int) -> Packing | None:
+    """Let CP-SAT add a copy or prove that none can be added."""
+    from tradelift.models.cpsat.orders import orders_model, orders_size
+    from tradelift.solver.runtime.cpsat import run_cpsat
+
+    stacking = Stacking(h, len(best.moves) + 1)
+    if settings.engine == "cpsat":
+        limits.require(orders_size(stacking), 20 * CPSAT_CLAUSES, "clauses of the model for cpsat")
+    elif orders_size(stacking) > CPSAT_CLAUSES * (1 if level > 6 else 0.05):
+        return None
+    outcome = run_cpsat(orders_model(stacking), budget.running, seed=settings.seed + level, effort=0.1 * 1.5**level)
+    if outcome.answer is not None:
+        return Packing(moves_from_orders(outcome.answer), best.most)
+    return Packing(best.moves, len(best.moves)) if outcome.proved else None
+
+
+def _anneal(
+    h: Sparse, least: int, most: int, generator: np.random.Generator, sweeps: int, wanted: Wanted
+) -> Ints | None:
+    """Try free orders, then rotations whose order divides this number of copies or one of the next."""
+    from tradelift.solver.engines.orders import anneal_orders, anneal_under_rotation
+
+    orders = anneal_orders(Stacking(h, least), generator, sweeps, wanted)
+    for copies in range(least, min(least + 3, most + 1)):
+        for order in range(min(copies, h.shape[0]), 1, -1):
+            if orders is None and copies % order == 0 and wanted():
+                orders = anneal_under_rotation(Stacking(h, copies), order, generator, sweeps, wanted)
+    return orders

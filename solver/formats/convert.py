@@ -1,0 +1,30 @@
+"""`convert`."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from tradelift.models.errors import InputError
+from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.systematic import echelon
+from tradelift.solver.formats.atomic import write_atomically
+from tradelift.solver.formats.write import save
+
+
+def convert(code: Code, path: str | Path, *, encoder: bool = False) -> list[str]:
+    """Write a code in the format of the path's suffix, and return warnings.
+
+    With `encoder`, dependent rows are dropped and the columns reordered so that the last square block is invertible.
+    The rows kept and the order of the columns, both counted from 0, go to PATH.order.json.
+    """
+    if not encoder:
+        return save(code, path)
+    form = echelon(code.h)
+    if not form.rows:
+        raise InputError("H is all zero, so there is nothing to encode with")
+    columns = form.information_columns(code.h.shape[1]) + sorted(form.reduced)
+    ready = Code(code.h[form.rows][:, columns], code.name, punctured=np.flatnonzero(np.isin(columns, code.punctured)))
+    warnings = save(ready, path)
+    write_atomically(Path(f"{path}.order.json"), json.dumps({"rows": form.rows, "columns": columns}) + "\n")
+    return warnings

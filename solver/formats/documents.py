@@ -1,0 +1,88 @@
+"""Parses TOML and JSON as people save them. A file that is valid as it stands is never altered."""
+
+import json
+import re
+import tomllib
+from typing import Any
+
+from tradelift.models.errors import InputError
+from tradelift.models.specs.instance import Instance
+from tradelift.solver.formats.text import LOOKALIKES, Text
+
+STRING_OR_COMMENT = re.compile(
+    r'''("""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')|(?:#|//|%|^[ \t]*;).*|/\*(?s:.*?)\*/''', re.M
+)
+
+
+def parse_document(text: Text, as_json: bool) -> dict[str, Any]:
+    """The file's keys, in lower case."""
+    try:
+        try:
+            data = _parse(text.content, as_json)
+        except (tomllib.TOMLDecodeError, json.JSONDecodeError):
+            data = _parse(_tidied(text, as_json), as_json)
+        if not isinstance(data, dict):
+            raise InputError("line 1: expected an object with keys")
+        return dict(_in_lower_case(data))
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("the brackets are nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"not valid {'JSON' if as_json else 'TOML'}: {error}") from None
+
+
+def _parse(content: str, as_json: bool) -> object:
+    return json.loads(content, object_pairs_hook=_without_repeats) if as_json else tomllib.loads(content)
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    keys: dict[str, object] = {}
+    for key, value in pairs:
+        if key in keys:
+            raise InputError(f"the key {key!r} comes twice")
+        keys[key] = value
+    return keys
+
+
+def _in_lower_case(value: Any) -> Any:
+    if isinstance(value, dict):
+        # The terms of the bounds are named by capitals, as in the paper.
+        pairs = [(re.sub(r"[ -]", "_", key.strip().lower()), item) for key, item in value.items()]
+        return _without_repeats([(key, item if key == "terms" else _in_lower_case(item)) for key, item in pairs])
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return [_in_lower_case(item) for item in value]
+    return value
+
+
+def _tidied(text: Text, as_json: bool) -> str:
+    """Without a title, foreign comments and lookalike signs, and with commas for semicolons. Lines keep their numbers."""
+    content = text.content if '"' in text.content else re.sub("[\u201c\u201d\u201e]", '"', text.content)
+    strings: list[str] = []
+
+    def set_aside(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return "\n" * match[0].count("\n")
+        strings.append(match[1])
+        return "\0"
+
+    title = re.match(r"(\s*)([^\W\d][^\n{\[]*)\n", content)
+    if (
+        title
+        and not re.match(r'[\w ."-]*=', title[2])
+        and re.split(r"\W", title[2].lower())[0] not in Instance.model_fields
+    ):
+        text.notes.append(f"line {title[1].count(chr(10)) + 1} is taken as a title")
+        content = title[1] + content[title.end(2) :]
+    content = STRING_OR_COMMENT.sub(set_aside, content).translate(LOOKALIKES)
+    content = content.replace("(", "[").replace(")", "]")
+    if not re.search(r"\d\s*,\s*-?\d", content):
+        content = re.sub(r"(?<=[\d\0]);(?=\s*[-\d\0])", ",", content)
+    content = re.sub(r"(?<=\])[ \t]*;(?=\s*\[[\s\d\[\0])", ",", content)
+    content = re.sub(r"(?m);[ \t]*$(?!\s*-?\d)", "", content)
+    if as_json:
+        content = re.sub(r",(?=\s*[\]}])", "", content)
+    restored = iter(strings)
+    return re.sub("\0", lambda _: next(restored), content)

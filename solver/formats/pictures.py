@@ -1,0 +1,109 @@
+"""Pictures: the graph of trades, the pattern of H and error-rate curves."""
+
+import io
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tradelift.models.arrays import Sparse
+from tradelift.models.designs.trades import graph_of_trades
+from tradelift.models.results.codes import Simulation
+from tradelift.models.specs.balance import show
+from tradelift.models.specs.design import DesignSpec
+from tradelift.solver.analysis.code import Code
+
+INK, ACCENT, FAINT = "#1f3a5f", "#d1495b", "#b8c2cc"
+LABELLED_BLOCKS = 16
+PIXELS = 1200
+
+
+def render(figure: Figure, suffix: str) -> bytes:
+    """The picture as PNG, SVG or PDF."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=suffix.lstrip("."), dpi=150, bbox_inches="tight")
+    return buffer.getvalue()
+
+
+def plain(name: str) -> str:
+    """A user's name as a label that is not read as mathematics or as a hidden legend entry."""
+    return " " * name.startswith("_") + "".join(filter(str.isprintable, name[:60])).replace("$", r"\$")
+
+
+def trades(design: DesignSpec, disjoint: Sequence[tuple[int, int]]) -> Figure:
+    """The graph of trades, with a largest set of disjoint trades in bold."""
+    import networkx as nx
+
+    blocks = design.all_blocks
+    graph, small = graph_of_trades(blocks), len(blocks) <= LABELLED_BLOCKS
+    if len(blocks) <= 100 and nx.is_connected(graph):
+        places = nx.kamada_kawai_layout(graph)
+    else:
+        places = (
+            nx.spring_layout(graph, seed=0)
+            if 16 < len(blocks) < 500
+            else nx.circular_layout(list(nx.dfs_preorder_nodes(graph)))
+        )
+    figure = Figure(figsize=(6, 5.2) if small else (9, 8))
+    axes = figure.subplots()
+    width = 1.2 if len(blocks) < 500 else 0.15
+    nx.draw_networkx_edges(graph, places, ax=axes, edge_color=FAINT, width=width)
+    nx.draw_networkx_edges(graph, places, list(disjoint), ax=axes, edge_color=ACCENT, width=2 * width)
+    if small:
+        box = {"boxstyle": "round,pad=0.3", "facecolor": "white", "edgecolor": INK}
+        nx.draw_networkx_labels(graph, places, dict(enumerate(map(show, blocks))), ax=axes, font_size=9, bbox=box)
+        pairs = {(u, v): "{{{},{}}}".format(*pair) for u, v, pair in graph.edges(data="pair")}
+        nx.draw_networkx_edge_labels(graph, places, pairs, ax=axes, font_size=7, label_pos=0.36, rotate=False)
+    else:
+        nx.draw_networkx_nodes(graph, places, ax=axes, node_size=max(2, 2000 // len(blocks)), node_color=INK)
+    axes.set_title(f"{len(blocks)} blocks, {graph.number_of_edges()} trades, {len(disjoint)} disjoint ones in red")
+    axes.margins(0.08)
+    axes.set_axis_off()
+    return figure
+
+
+def raster(h: Sparse, pixels: int = PIXELS) -> np.ndarray:
+    """Which squares of H hold a 1, with at most so many squares to a side."""
+    scale, ones = -(-max(h.shape) // pixels), h.tocoo()
+    image = np.zeros([-(-side // scale) for side in h.shape], dtype=bool)
+    image[ones.row // scale, ones.col // scale] = True
+    return image
+
+
+def pattern(code: Code) -> Figure:
+    """The ones of H, with lines between its circulant blocks."""
+    code = code.with_blocks()
+    rows, columns = code.h.shape
+    figure = Figure(figsize=(10, 1 + min(9, 10 * rows / columns)))
+    axes = figure.subplots()
+    axes.imshow(raster(code.h), cmap="Blues", vmin=0, vmax=1, interpolation="none", extent=(0, columns, rows, 0))
+    if (size := code.lifting or 1) > 1 and max(rows, columns) <= 100 * size:
+        axes.vlines(range(size, columns, size), 0, rows, color=FAINT, linewidth=0.4)
+        axes.hlines(range(size, rows, size), 0, columns, color=FAINT, linewidth=0.4)
+    axes.set(
+        xlabel="column", ylabel="row", title=f"{plain(code.name)}: H is {rows}×{columns}" + f", N = {size}" * (size > 1)
+    )
+    return figure
+
+
+def curves(simulation: Simulation) -> Figure:
+    """Frame error rates with their intervals, and bit error rates. Points without an error are left out."""
+    figure = Figure(figsize=(6.4, 4.6))
+    axes = figure.subplots()
+    for number, curve in enumerate(simulation.codes):
+        points = [point for point in curve.points if point.frame_errors]
+        ebn0, fer = [point.ebn0 for point in points], np.array([point.fer for point in points])
+        spans = np.abs(np.reshape([point.fer_interval for point in points], (-1, 2)).T - fer)
+        label = f"{plain(curve.name)} ({curve.length}, {curve.dimension}), rate {curve.rate:.3f}"
+        axes.errorbar(ebn0, fer, spans, color=f"C{number}", marker="o", markersize=4, capsize=2, label=label)
+        axes.plot(ebn0, [point.ber for point in points], "--", color=f"C{number}")
+    if any(point.frame_errors for curve in simulation.codes for point in curve.points):
+        axes.set_yscale("log")
+    axes.set(xlabel="Eb/N0 (dB)", ylabel="frame (solid) and bit (dashed) error rate")
+    axes.set_title(f"Sum-product decoding, at most {simulation.iterations} iterations")
+    axes.grid(which="both", color=FAINT, linewidth=0.3)
+    axes.legend(fontsize=8, loc="lower left")
+    return figure

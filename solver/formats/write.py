@@ -1,0 +1,126 @@
+"""Writes results, codes, instances and pictures. The suffix picks the format."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from tradelift.models.errors import InputError
+from tradelift.models.results.codes import Simulation
+from tradelift.models.results.common import Result
+from tradelift.models.results.designs import DesignResult, FindDesignResult
+from tradelift.models.specs.fields import Exponents
+from tradelift.models.specs.instance import Instance
+from tradelift.solver.analysis.code import Code
+from tradelift.solver.formats.alist import write_alist
+from tradelift.solver.formats.atomic import check_writable, write_atomically
+from tradelift.solver.formats.latex import write_latex
+from tradelift.solver.formats.specs import instance_to_toml, to_json, validated
+from tradelift.solver.formats.tables import write_qc
+
+PICTURES = (".png", ".svg", ".pdf")
+CODES = (".json", ".toml", ".alist", ".qc", ".mtx", ".npz", ".mat", ".tex", *PICTURES)
+CURVES = (".json", ".csv", *PICTURES)
+
+
+def check_output(path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse a suffix that means nothing here, or a place that cannot be written."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the suffix picks the format, and must be one of {' '.join(suffixes)}")
+    check_writable(path)
+
+
+def save(item: Result | Code | Instance | Simulation, path: str | Path) -> list[str]:
+    """Write the item, and return warnings about what the format cannot hold or other tools misread."""
+    path, warnings = Path(path), list[str]()
+    check_output(
+        path, CURVES if isinstance(item, Simulation) else (".toml", ".json") if isinstance(item, Instance) else CODES
+    )
+    write_atomically(path, _content(item, path.suffix.lower(), warnings))
+    return warnings
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    buffer = io.StringIO()
+    for row in rows:
+        cells = ["'" + cell if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell for cell in row]
+        csv.writer(buffer).writerow(cells)
+    return buffer.getvalue()
+
+
+def _content(item: Result | Code | Instance | Simulation, suffix: str, warnings: list[str]) -> str | bytes:
+    if isinstance(item, FindDesignResult) and item.design is not None and suffix in (".toml", ".json"):
+        item = validated(Instance, {"design": item.design, "base": {"cell_weight": 2}})
+    if isinstance(item, Instance):
+        keys = item.model_dump(mode="json", exclude_defaults=True)
+        return instance_to_toml(item) if suffix == ".toml" else json.dumps(keys) + "\n"
+    if suffix == ".json" and not isinstance(item, Code):
+        return to_json(item)
+    if suffix in PICTURES:
+        from tradelift.solver.formats import pictures
+
+        if isinstance(item, Simulation):
+            return pictures.render(pictures.curves(item), suffix)
+        if isinstance(item, DesignResult) and item.spec.design is not None:
+            return pictures.render(pictures.trades(item.spec.design, item.disjoint_trades), suffix)
+        return pictures.render(pictures.pattern(item if isinstance(item, Code) else Code.from_result(item)), suffix)
+    if isinstance(item, Simulation):
+        return _curves_csv(item)
+    if isinstance(item, Code):
+        return _code_content(item, suffix, warnings)
+    code = Code.from_result(item)
+    if suffix == ".toml":
+        keys = item.spec.model_dump(exclude_defaults=True)
+        return instance_to_toml(validated(Instance, keys | {"code": _code_table(code)}))
+    return _code_content(code, suffix, warnings)
+
+
+def _code_content(code: Code, suffix: str, warnings: list[str]) -> str | bytes:
+    if len(code.punctured) and suffix in (".alist", ".mtx", ".tex"):
+        warnings.append(f"{suffix} cannot mark the {len(code.punctured)} punctured columns; .qc, .npz and .mat can")
+    match suffix:
+        case ".alist":
+            return write_alist(code.h)
+        case ".mtx":
+            from tradelift.solver.formats.market import write_market
+
+            return write_market(code.h)
+        case ".npz" | ".mat":
+            from tradelift.solver.formats.binary import write_mat, write_npz
+
+            return (write_npz if suffix == ".npz" else write_mat)(code)
+    exponents, lifting, punctured = _blocks(code)
+    if lifting == 1:
+        warnings.append("the matrix has no circulant blocks, so it is written with N = 1")
+    if suffix == ".tex":
+        return write_latex(exponents, lifting)
+    if suffix == ".qc":
+        if any(len(cell) > 1 for row in exponents for cell in row):
+            warnings.append("AFF3CT reads a cell such as 0&5 as 0 without a warning; give it an alist instead")
+        return write_qc(exponents, lifting, punctured)
+    base = {"matrix": [[len(cell) for cell in row] for row in exponents]}
+    return _content(validated(Instance, {"base": base, "code": _code_table(code)}), suffix, warnings)
+
+
+def _blocks(code: Code) -> tuple[Exponents, int, list[int]]:
+    code = code.with_blocks()
+    if code.exponents is None or code.lifting is None:
+        raise InputError("the matrix has no circulant blocks; write it as .alist, .mtx, .npz or .mat")
+    return code.exponents, code.lifting, code.punctured_blocks()
+
+
+def _code_table(code: Code) -> dict[str, object]:
+    return dict(zip(("exponents", "lifting", "punctured"), _blocks(code), strict=True))
+
+
+def _curves_csv(simulation: Simulation) -> str:
+    header = "code rate ebn0 sigma frames frame_errors fer fer_low fer_high bit_errors ber ber_low ber_high complete"
+    rows = [
+        (curve.name, curve.rate, p.ebn0, p.sigma, p.frames, p.frame_errors, p.fer, *p.fer_interval)
+        + (p.bit_errors, p.ber, *p.ber_interval, p.complete)
+        for curve in simulation.codes
+        for p in curve.points
+    ]
+    return csv_text([header.split(), *rows])

@@ -1,0 +1,219 @@
+"""Depth-first search with bitset domains, driven by the program of `program.py`. It can be paused and resumed.
+
+A bitset of w words is stored with w + 1 zero words before it and after it, so a rotation is two shifted reads.
+"""
+
+import numpy as np
+
+from tradelift.solver.kernels.jit import Array, count_ones, helper, kernel
+
+PAUSED, FOUND, EXHAUSTED = range(3)
+FIRST_OPERATION, LATE_OPERATION, FIRST_WATCH, FIRST_SIDE, FIRST_CHECK, DOMAIN, SIZE, AFTER, STRICT = range(9)
+"""The columns of `levels`, which has a row for each variable and one more."""
+DEPTH, WORK, DEALT, SPLIT_DEPTH, SHARD, SHARDS, NODE = range(7)
+"""The entries of `cursor`."""
+ENTERED, BELOW, STARTED, SCORED, SCORE_SUM, SCORE_SQUARES = range(6)
+"""The columns of `tallies`."""
+
+ONE, ALL = np.uint64(1), np.uint64(2**64 - 1)
+
+
+@helper
+def _rotate_in(
+    bits: Array, operations: Array, first: int, end: int, amounts: Array, modulus: int, words: int, mask: np.uint64
+) -> None:
+    """Run operations (target, base, source, coefficient number): target = base | source rotated down."""
+    if words == 1:
+        for k in range(np.uint64(first), np.uint64(end)):
+            amount, source = np.uint64(amounts[operations[k, 3]]), bits[operations[k, 2]]
+            rotated = (source >> amount) | ((source << ONE) << (np.uint64(modulus - 1) - amount))
+            bits[operations[k, 0]] = bits[operations[k, 1]] | (rotated & mask)
+        return
+    for k in range(np.uint64(first), np.uint64(end)):
+        target, base = np.uint64(operations[k, 0]), np.uint64(operations[k, 1])
+        down = np.uint64(operations[k, 2]) * np.uint64(64) + np.uint64(amounts[operations[k, 3]])
+        up = down - np.uint64(modulus)
+        high, high_by = down >> np.uint64(6), down & np.uint64(63)
+        low, low_by = up >> np.uint64(6), up & np.uint64(63)
+        for word in range(np.uint64(words)):
+            bits[target + word] = (
+                bits[base + word]
+                | (bits[high + word] >> high_by)
+                | ((bits[high + word + ONE] << ONE) << (np.uint64(63) - high_by))
+                | (bits[low + word] >> low_by)
+                | ((bits[low + word + ONE] << ONE) << (np.uint64(63) - low_by))
+            )
+        bits[target + np.uint64(words) - ONE] &= mask
+
+
+@helper
+def _next_free(bits: Array, bitset: int, value: int, size: int) -> int:
+    """The least value from this one on that is not forbidden; `size` or more if there is none."""
+    while value < size:
+        free = ~bits[np.uint64(bitset + (value >> 6))] & (ALL << np.uint64(value & 63))
+        if free:
+            return (value & ~63) + count_ones((free - ONE) & ~free)
+        value = (value | 63) + 1
+    return size
+
+
+@helper
+def _count_free(bits: Array, bitset: int, value: int, size: int) -> int:
+    """About how many values from this one on are not forbidden."""
+    count = size - value - count_ones(bits[np.uint64(bitset + (value >> 6))] >> np.uint64(value & 63))
+    for word in range((value >> 6) + 1, (size + 63) >> 6):
+        count -= count_ones(bits[np.uint64(bitset + word)])
+    return max(count, 1)
+
+
+@helper
+def _form(forms: Array, form: int, values: Array, depth: int, modulus: int, known: Array, node: int) -> int:
+    """The value of a linear form, computed once at each node."""
+    if known[form, 0] != node:
+        total = 0
+        for variable in range(1, depth + 1):
+            total += forms[form, variable - 1] * values[variable]
+        known[form, 0], known[form, 1] = node, total % modulus
+    return int(known[form, 1])
+
+
+@helper
+def _has_smaller_image(
+    checks: Array, first: int, end: int, forms: Array, units: Array, values: Array, depth: int, known: Array, node: int
+) -> bool:
+    """Whether a symmetry, times a unit, makes the values so far lexicographically smaller.
+
+    A check is a length and that many forms. `units[v]` holds the least multiple of v, and the range of the last
+    column that lists the units which give it.
+    """
+    modulus = units[-1, 0]
+    for check in range(first, end):
+        leading = _form(forms, checks[check, 1], values, depth, modulus, known, node)
+        if units[leading, 0] < values[1]:
+            return True
+        if units[leading, 0] > values[1]:
+            continue
+        for place in range(units[leading, 1], units[leading, 2]):
+            for variable in range(2, checks[check, 0] + 1):
+                image = _form(forms, checks[check, variable], values, depth, modulus, known, node)
+                image = image * units[place, 3] % modulus
+                if image < values[variable]:
+                    return True
+                if image > values[variable]:
+                    break
+    return False
+
+
+@kernel(
+    "i8(i8[:, ::1], u4[:, ::1], u4[:, ::1], i8[:, ::1], i8[:, ::1], i4[:, ::1], i8[:, ::1], i8[:, ::1],"
+    " u8[::1], i8[::1], i8[::1], f8[:, ::1], f8, i8)"
+)
+def descend(
+    levels: Array,
+    operations: Array,
+    products: Array,
+    watches: Array,
+    sides: Array,
+    checks: Array,
+    forms: Array,
+    units: Array,
+    bits: Array,
+    values: Array,
+    cursor: Array,
+    tallies: Array,
+    choosiness: float,
+    allowance: int,
+) -> int:
+    """Search until a solution, the end of the tree, or the allowance of work.
+
+    `watches` lists (later variable, its domain) to look ahead at, and `sides` (bitset, coefficient) the forbidden
+    multiples of a variable. With a finite `choosiness` the search is not complete: it enters only nodes whose
+    domains are that many standard deviations larger than the mean at their depth.
+    """
+    modulus, last = len(products), len(levels) - 2
+    words = (modulus + 63) >> 6
+    mask = ALL >> np.uint64(64 * words - modulus)
+    least = np.zeros(len(levels), np.int64)
+    known = np.zeros((len(forms), 2), np.int64)
+    depth, work, node = cursor[DEPTH], cursor[WORK], cursor[NODE]
+    limit, outcome = work + allowance, PAUSED
+    while work < limit:
+        value = _next_free(bits, levels[depth, DOMAIN], values[depth] + 1, levels[depth, SIZE])
+        if value >= levels[depth, SIZE]:
+            if depth == 0:
+                outcome = EXHAUSTED
+                break
+            depth -= 1
+            tallies[depth, BELOW] += work - tallies[depth, STARTED]
+            continue
+        values[depth] = value
+        work += 12
+        alive = True
+        for side in range(levels[depth, FIRST_SIDE], levels[depth + 1, FIRST_SIDE]):
+            multiple = sides[side, 1] * value % modulus
+            if (bits[sides[side, 0] + (multiple >> 6)] >> np.uint64(multiple & 63)) & ONE:
+                alive = False
+        if not alive:
+            continue
+        if depth == last:
+            outcome = FOUND
+            break
+
+        amounts = products[value]
+        first, late = levels[depth, FIRST_OPERATION], levels[depth, LATE_OPERATION]
+        _rotate_in(bits, operations, first, late, amounts, modulus, words, mask)
+        work += (late - first) * (words + 1)
+        least[depth] = value
+        for watch in range(levels[depth, FIRST_WATCH], levels[depth + 1, FIRST_WATCH]):
+            later = watches[watch, 0]
+            earlier = levels[later, AFTER]
+            start = (
+                0 if earlier < 0 else (values[earlier] if earlier < depth else least[earlier]) + levels[later, STRICT]
+            )
+            least[later] = _next_free(bits, watches[watch, 1], start, levels[later, SIZE])
+            work += 3
+            if least[later] >= levels[later, SIZE]:
+                alive = False
+                break
+        if not alive:
+            continue
+
+        if choosiness > -np.inf and depth > 1:
+            room = 1.0
+            for watch in range(levels[depth, FIRST_WATCH], levels[depth + 1, FIRST_WATCH]):
+                later = watches[watch, 0]
+                room = min(room * _count_free(bits, watches[watch, 1], least[later], levels[later, SIZE]), 1e300)
+                work += words + 2
+            score = np.log(room)
+            tallies[depth, SCORED] += 1
+            tallies[depth, SCORE_SUM] += score
+            tallies[depth, SCORE_SQUARES] += score * score
+            mean = tallies[depth, SCORE_SUM] / tallies[depth, SCORED]
+            spread = np.sqrt(max(tallies[depth, SCORE_SQUARES] / tallies[depth, SCORED] - mean * mean, 0.0))
+            if depth < last - 2 and score < mean + choosiness * spread - 1e-9:
+                continue
+
+        # Below the split, symmetry is checked only where the subtrees cost more than the check. At and above it,
+        # every shard must see the same nodes.
+        first_check, end_check = levels[depth, FIRST_CHECK], levels[depth + 1, FIRST_CHECK]
+        cost = 8 * (end_check - first_check)
+        if cost and (depth <= cursor[SPLIT_DEPTH] or tallies[depth, BELOW] >= cost * tallies[depth, ENTERED]):
+            node += 1
+            work += cost // 2
+            if _has_smaller_image(checks, first_check, end_check, forms, units, values, depth, known, node):
+                continue
+        if depth == cursor[SPLIT_DEPTH]:
+            cursor[DEALT] += 1
+            if cursor[DEALT] % cursor[SHARDS] != cursor[SHARD]:
+                continue
+
+        end = levels[depth + 1, FIRST_OPERATION]
+        tallies[depth, ENTERED] += 1
+        tallies[depth, STARTED] = work
+        _rotate_in(bits, operations, late, end, amounts, modulus, words, mask)
+        work += (end - late) * (words + 1)
+        depth += 1
+        earlier = levels[depth, AFTER]
+        values[depth] = -1 if earlier < 0 else values[earlier] + levels[depth, STRICT] - 1
+    cursor[DEPTH], cursor[WORK], cursor[NODE] = depth, work, node
+    return outcome

@@ -1,0 +1,62 @@
+"""`solve` and `bounds`."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from tradelift.models.cycles.conditions import InevitableCycle, cycle_conditions
+from tradelift.models.cycles.symmetry import Symmetry
+from tradelift.models.matrices.bounds import lower_bounds
+from tradelift.models.results.lifting import Bounds, SolveResult
+from tradelift.models.specs.instance import Instance
+from tradelift.models.specs.settings import Settings
+from tradelift.solver.lifting.account import Account, with_size
+from tradelift.solver.lifting.base import build_base
+from tradelift.solver.lifting.lane import Problem
+from tradelift.solver.lifting.scheduler import search
+from tradelift.solver.runtime.budget import Budget, Task, supervise
+
+
+def solve(
+    spec: Instance,
+    settings: Settings | None = None,
+    *,
+    previous: SolveResult | None = None,
+    on_progress: Callable[[SolveResult], None] | None = None,
+) -> SolveResult:
+    """The least lifting degree of the instance, or a code at `spec.lifting.fixed`.
+
+    The search continues from `previous`, and `on_progress` sees each improvement, from another thread.
+    """
+    settings = settings or Settings()
+    budget = Budget(settings.time_limit)
+    results = _results(spec, settings, previous, budget)
+    return supervise(budget, results, lambda result: with_size(result.after(budget.elapsed)), on_progress)
+
+
+def bounds(spec: Instance) -> Bounds:
+    """The lower bounds on N for the instance's base matrix."""
+    return lower_bounds(build_base(spec, Budget()).graph.base, spec.girth)
+
+
+def _results(spec: Instance, settings: Settings, previous: SolveResult | None, budget: Budget) -> Iterator[SolveResult]:
+    if previous is None:
+        account = Account(spec, settings, build_base(spec, budget))
+    else:
+        account = Account.continuing(spec, settings, previous)
+    ledger = account.ledger
+    conditions = cycle_conditions(ledger.graph, spec.girth)
+    if isinstance(conditions, InevitableCycle):
+        account.inevitable = conditions
+    else:
+        account.conditions = conditions.sums.shape[0]
+        ledger.check_size()
+        if not ledger.settled:
+            problem = Problem(conditions, Symmetry(conditions), ledger, settings.seed)
+            task, shown = Task(partial(search, problem, settings, budget)), -1
+            while not task.done.is_set():
+                if shown != ledger.changes:
+                    shown = ledger.changes
+                    yield account.result(budget.elapsed)
+                task.done.wait(0.05)
+            task.result()
+    yield account.result(budget.elapsed)

@@ -1,0 +1,1 @@
+"""Error rates of a code under sum-product decoding."""
