@@ -14,7 +14,7 @@ def runs(starts: Ints, lengths: Ints) -> Ints:
     """The ranges start, start + 1, … of the given lengths, joined end to end."""
     ends = np.cumsum(lengths)
     total = int(ends[-1]) if len(ends) else 0
-    return np.repeat(starts - ends + lengths, lengths) + np.arange(total)
+    return np.asarray(np.repeat(starts - ends + lengths, lengths) + np.arange(total))
 
 
 def row_lists(matrix: Sparse) -> list[list[int]]:

@@ -13,7 +13,7 @@ BASE_EDGES = 50_000
 CELL_WEIGHT = 64
 GIRTH = 64
 LIFTING = 100_000
-CONDITIONS = 3_000_000
+CONDITIONS = 2_000_000
 MATRIX_SIDE = 2_000_000
 MATRIX_ONES = 20_000_000
 MOVED_ROWS = 4_000
@@ -31,14 +31,15 @@ def require(count: int, limit: int, what: str) -> None:
         raise InputError(f"{what}: {count:,} is past the limit of {limit:,}")
 
 
-def require_base(rows: int, columns: int, edges: int) -> None:
+def require_base(shape: tuple[int, ...], edges: int) -> None:
     """Refuse a base matrix that is too large to search."""
+    rows, columns = shape
     require(max(rows, columns), BASE_SIDE, "rows or columns of the base matrix")
     require(rows * columns, BASE_CELLS, "cells of the base matrix")
     require(edges, BASE_EDGES, "edges of the base matrix")
 
 
-def require_matrix(rows: int, columns: int, ones: int, place: str = "") -> None:
+def require_matrix(shape: tuple[int, ...], ones: int, place: str = "") -> None:
     """Refuse a parity-check matrix that is too large to build."""
-    require(max(rows, columns), MATRIX_SIDE, f"{place}rows or columns of the parity-check matrix")
+    require(max(shape), MATRIX_SIDE, f"{place}rows or columns of the parity-check matrix")
     require(ones, MATRIX_ONES, f"{place}ones of the parity-check matrix")

@@ -30,8 +30,8 @@ def clauses_model(system: System, rules: Rules) -> Formulation[Ints]:
     scopes: dict[tuple[int, ...], list[Condition]] = defaultdict(list)
     for condition in system.terms():
         scopes[tuple(condition[0])].append(condition)
-    for scope in [scope for scope in scopes if len(scope) == 1]:
-        candidates[scope[0]] = candidates[scope[0]][~_forbidden(scopes.pop(scope), candidates, system.modulus)]
+    for variable in [scope[0] for scope in scopes if len(scope) == 1]:
+        candidates[variable] = candidates[variable][~_forbidden(scopes.pop((variable,)), candidates, system.modulus)]
     flags = [[model.new_bool_var("") for _ in values] for values in candidates]
     for choices in flags:
         model.add_exactly_one(choices)

@@ -5,7 +5,7 @@ The 4-cycle lemma of "Trade-Based LDPC Codes" is then that each pair of the stac
 """
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
@@ -40,6 +40,9 @@ def orders_model(stacking: Stacking, *, varying: bool = False) -> Formulation[In
     _add_first_slab_rule(model, copies, stacking)
     if stacking.kinds is not None:
         _keep_kinds_together(model, copies, stacking.kinds, stacking.drop)
+    if stacking.apart:
+        for p, row in product(range(rows), repeat=2):
+            model.add_at_most_one(places[p][row] for places in copies)
     if varying:
         _make_last_order_new(model, copies)
     if not stacking.drop:

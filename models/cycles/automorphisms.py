@@ -98,7 +98,7 @@ def _coloured_graph(
     cells = np.flatnonzero(graph.slots == 0)
     ties, tie = np.unique(graph.owners[cells], return_inverse=True)
     places = np.zeros(height + width, np.int64)
-    for twins in [*twin_rows, *(np.add(twins, height) for twins in twin_columns)]:
+    for twins in [*twin_rows, *([height + column for column in twins] for twins in twin_columns)]:
         places[twins] = np.arange(len(twins))
     kinds = np.repeat(np.arange(4), [height, width, len(cells), len(ties)])
     details = np.concatenate([places, labels[graph.rows[cells], graph.columns[cells]], np.zeros(len(ties), np.int64)])
@@ -120,6 +120,8 @@ class _Search:
         path = [self._refine(self.colours)]
         while len(cell := self._open_cell(path[-1])) and self.work < REFINEMENTS:
             path.append(self._refine(path[-1], cell[0]))
+        if len(cell):
+            return []
         found: list[Ints] = []
         orbit = np.arange(len(self.colours))
         for level in reversed(range(len(path) - 1)):
@@ -141,7 +143,12 @@ class _Search:
         if not np.array_equal(np.bincount(colours), np.bincount(path[level + 1])):
             return None
         if level + 2 == len(path):
-            return np.argsort(colours)[path[-1]]
+            image = np.argsort(colours)[path[-1]]
+            kept = (
+                np.array_equal(self.colours[image], self.colours)
+                and not (self.links[image][:, image] != self.links).nnz
+            )
+            return image if kept else None
         images = (self._match(path, level + 1, colours, other) for other in self._open_cell(colours))
         return next((image for image in images if image is not None), None)
 

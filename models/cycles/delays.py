@@ -64,7 +64,7 @@ class Delays:
     def rules(self) -> Rules:
         """Equal columns can be exchanged, so they are sorted by their first variable."""
         rules, graph = Rules.none(len(self._edges)), self.conditions.graph
-        twins = defaultdict(list)
+        twins: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for edges, variables in zip(self._columns, self._variables, strict=True):
             twins[tuple(graph.rows[edges])] += variables[:1]
         for firsts in twins.values():

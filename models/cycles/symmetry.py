@@ -117,8 +117,8 @@ def _orbit(start: Ints, generators: Ints) -> Ints | None:
         fresh = []
         for generator in generators.astype(float):
             for image in (frontier @ generator).astype(np.int64):
-                if seen.setdefault(image.tobytes(), image) is image:
-                    fresh.append(image)
+                if (key := image.tobytes()) not in seen:
+                    fresh.append(seen.setdefault(key, image.copy()))
             if len(seen) > IMAGES:
                 return None
         frontier = np.array(fresh)

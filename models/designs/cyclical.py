@@ -17,7 +17,7 @@ def count_cyclical_trades(graph: nx.Graph, volume: int, go_on: Callable[[int], b
             frontier = list({v for u in frontier for v in neighbours[u] if v > start and v not in distance})
             distance.update(dict.fromkeys(frontier, far))
         steps += len(distance)
-        paths = [(start,)]
+        paths: list[tuple[int, ...]] = [(start,)]
         while paths:
             path = paths.pop()
             steps += 1

@@ -27,9 +27,9 @@ def why_impossible(request: DesignRequest) -> str | None:
     if request.groups < k:
         return f"a block takes its {k} points from different groups, and there are only {request.groups}"
     if (met := 2 * index * (points - size)) % (k - 1):
-        return f"a point is in {met} ordered pairs and in {k - 1} for each of its blocks, but {k - 1} does not divide {met}"
+        return f"a point is in {met} ordered pairs, {k - 1} to a block, but {k - 1} does not divide {met}"
     if (pairs := index * points * (points - size)) % comb(k, 2):
-        return f"{pairs} ordered pairs must be covered, {comb(k, 2)} by each block, but {comb(k, 2)} does not divide {pairs}"
+        return f"there are {pairs} ordered pairs to cover, {comb(k, 2)} to a block, which does not divide {pairs}"
     if (needed := 2 * index * (k - 2)) > points - 2 * size:
         return (
             f"the {2 * index} blocks through a pair need {needed} further points to be super-simple, "
@@ -61,7 +61,7 @@ class Development:
         back = np.where(x == self.modulus, y, x) // self.step * self.step
         first, second = (np.where(p == self.modulus, p, (p - back) % self.modulus) for p in (x, y))
         keys = np.where((x - y) % self.request.groups == 0, -1, first * self.points + second)
-        return list((np.unique(keys, return_inverse=True)[1].reshape(keys.shape) - 1).tolist())
+        return [(row - 1).tolist() for row in np.unique(keys, return_inverse=True)[1].reshape(keys.shape)]
 
     @cached_property
     def reverse(self) -> list[int]:

@@ -37,7 +37,7 @@ def chain_of(spec: Instance, matrix: TradeMatrix) -> Stacking:
     if coupling.period is not None and coupling.period > length:
         raise InputError(f"coupling.period: {coupling.period} is longer than the chain, whose length is {length}")
     limits.require(rows, limits.MOVED_ROWS, "rows of C")
-    limits.require_matrix(rows + (length - 1) * height, length * columns, length * matrix.c.nnz)
+    limits.require_matrix((rows + (length - 1) * height, length * columns), length * matrix.c.nnz)
     limits.require(length * rows * height, limits.CHAIN_PAIRS, "length × slab rows × rows of C")
     ruled = min(rows // height, length) - 1 if coupling.first_slab_rule else 0
     return Stacking(matrix.c, length, height, spec.girth, coupling.period, ruled, kinds)

@@ -26,6 +26,8 @@ class Stacking:
     """Copy k, for k from 1 to this, has as its first slab the slab k of copy 0."""
     kinds: Ints | None = None
     """If set, each slab holds rows of one kind."""
+    apart: bool = False
+    """No row of the matrix stands at the same place in two copies. Tied copies would repeat its differences there."""
 
     @property
     def rows(self) -> int:

@@ -30,7 +30,7 @@ class Result(Frozen):
     settings: Settings
     versions: dict[str, str] = Field(default_factory=lambda: dict(_versions()))
     search_seconds: float = 0.0
-    source: str | None = Field(None, description="The instance file, where `batch` wrote the result.")
+    source: str | None = Field(default=None, description="The instance file, where `batch` wrote the result.")
 
     @property
     def settled(self) -> bool:

@@ -28,16 +28,25 @@ class CoupleResult(Result):
     memory: int | None
     constraint_length: int | None
     comparison: Comparison
-    girth: int | None = Field(None, description="Measured on the terminated matrix; null if it has no cycle.")
-    period: int | None = Field(None, description="The least that the chain has; null if none is below its length.")
-    orders: list[list[Pair]] | None = Field(None, description="The rows of C at each time, for a chain from a design.")
-    exponents: Exponents | None = Field(None, description="The delays in each cell, for a time-invariant code.")
-    lower_bound: int | None = Field(None, description="The least memory not excluded, for a time-invariant code.")
+    girth: int | None = Field(default=None, description="Measured on the terminated matrix; null if it has no cycle.")
+    period: int | None = Field(
+        default=None, description="The least that the chain has; null if none is below its length."
+    )
+    orders: list[list[Pair]] | None = Field(
+        default=None, description="The rows of C at each time, for a chain from a design."
+    )
+    exponents: Exponents | None = Field(default=None, description="The delays in each cell, for a time-invariant code.")
+    lower_bound: int | None = Field(
+        default=None, description="The least memory not excluded, for a time-invariant code."
+    )
     syndrome_matrices: list[list[list[list[int]]]] | None = Field(
-        None, description="[t][i] is H_i(t + 1), as the columns of each row's ones. Time-invariant codes give one time."
+        default=None,
+        description="[t][i] is H_i(t + 1), as the columns of each row's ones. Time-invariant codes give one time.",
     )
     code: CodeSize | None = None
-    short_cycles: list[Cycle] = Field([], description="Cycles below the girth asked for, where orders were given.")
+    short_cycles: list[Cycle] = Field(
+        default=[], description="Cycles below the girth asked for, where orders were given."
+    )
 
     @property
     def settled(self) -> bool:

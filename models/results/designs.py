@@ -59,8 +59,8 @@ class FindDesignResult(Result):
     kind: Literal["find-design"] = "find-design"
     design: DesignSpec | None = None
     blocks: list[list[Point]] | None = None
-    girth: int | None = Field(None, description="Of H; null if it has no cycle.")
-    groups_tried: list[str] = Field([], description="The groups that were imposed.")
+    girth: int | None = Field(default=None, description="Of H; null if it has no cycle.")
+    groups_tried: list[str] = Field(default=[], description="The groups that were imposed.")
 
     @property
     def settled(self) -> bool:

@@ -53,7 +53,7 @@ class SolveResult(Result):
     bounds: Bounds
     verdicts: list[Verdict]
     conditions: int | None = Field(description="How many cycle conditions the engines worked on.")
-    inevitable_cycle: list[tuple[int, int]] | None = Field(None, description="Its cells, as (row, column).")
+    inevitable_cycle: list[tuple[int, int]] | None = Field(default=None, description="Its cells, as (row, column).")
 
     @property
     def settled(self) -> bool:

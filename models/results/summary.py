@@ -21,11 +21,11 @@ class Row(Frozen):
     girth8_general: int | None = None
     girth8_trade: int | None = None
     counting: int | None = None
-    published: int | None = Field(None, description="The cited N, or the cited memory of a coupled code.")
-    gap: int | None = Field(None, description="N, or the memory, less its lower bound.")
+    published: int | None = Field(default=None, description="The cited N, or the cited memory of a coupled code.")
+    gap: int | None = Field(default=None, description="N, or the memory, less its lower bound.")
     seconds: float | None = None
     detail: str = ""
-    note: str = Field("", description="What went wrong on the way.")
+    note: str = Field(default="", description="What went wrong on the way.")
 
 
 class BatchSummary(Frozen):

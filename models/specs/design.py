@@ -18,12 +18,12 @@ Blocks = Annotated[
 class DesignSpec(Frozen):
     """A super-simple directed design or directed group divisible design. An invalid one cannot be constructed."""
 
-    blocks: Blocks | None = Field(None, description="All blocks, each in its own order.")
-    base_blocks: Blocks | None = Field(None, description='Blocks to develop; "inf" is a fixed point.')
+    blocks: Blocks | None = Field(default=None, description="All blocks, each in its own order.")
+    base_blocks: Blocks | None = Field(default=None, description='Blocks to develop; "inf" is a fixed point.')
     modulus: Annotated[Positive, Field(le=limits.POINTS)] | None = None
-    step: Positive = Field(1, description="Base blocks are developed by adding 0, step, 2·step, …")
-    groups: list[list[Point]] | None = Field(None, description="Inferred, and checked when given.")
-    index: Positive | None = Field(None, description="λ. Inferred, and checked when given.")
+    step: Positive = Field(default=1, description="Base blocks are developed by adding 0, step, 2·step, …")
+    groups: list[list[Point]] | None = Field(default=None, description="Inferred, and checked when given.")
+    index: Positive | None = Field(default=None, description="λ. Inferred, and checked when given.")
 
     @cached_property
     def all_blocks(self) -> list[Block]:
@@ -82,9 +82,9 @@ class DesignRequest(Frozen):
     group_size: Positive
     groups: Positive
     index: Positive = 1
-    girth: Girth | None = Field(None, description="Least girth of H.")
-    all_in_trades: bool = Field(False, description="Every block is in a trade.")
-    regular: bool = Field(False, description="Every block trades on each of its pairs of neighbours.")
+    girth: Girth | None = Field(default=None, description="Least girth of H.")
+    all_in_trades: bool = Field(default=False, description="Every block is in a trade.")
+    regular: bool = Field(default=False, description="Every block trades on each of its pairs of neighbours.")
 
     @model_validator(mode="after")
     def _is_small_enough(self) -> Self:

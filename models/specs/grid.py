@@ -52,7 +52,7 @@ class Grid(Frozen):
     def _is_whole(self) -> Self:
         if (self.rows is None) != (self.columns is None):
             raise ValueError("rows and columns go together")
-        limits.require_base(max(self.rows or [1]), max(self.columns or [1]), 0)
+        limits.require_base((max(self.rows or [1]), max(self.columns or [1])), 0)
         limits.require(prod(len(values) for _, values in self if values), limits.GRID, "instances")
         return self
 

@@ -25,12 +25,16 @@ class BaseSpec(Frozen):
     """A base matrix, given directly or built from copies of the design's H."""
 
     matrix: Annotated[list[list[Weight]], AfterValidator(rectangular)] | None = None
-    cell_weight: Annotated[Weight, Field(ge=1)] | None = Field(None, description="Replaces each 1 of P; default 1.")
-    column_weight: Annotated[Weight, Field(ge=1)] | None = Field(None, description="Split over each column's ones.")
+    cell_weight: Annotated[Weight, Field(ge=1)] | None = Field(
+        default=None, description="Replaces each 1 of P; default 1."
+    )
+    column_weight: Annotated[Weight, Field(ge=1)] | None = Field(
+        default=None, description="Split over each column's ones."
+    )
     copies: Copies = 1
     placement: Literal["shift", "permutation"] = "shift"
-    tie: bool = Field(True, description="Each copy takes the shifts of the first, moved with its rows.")
-    pins: list[Pin] = []
+    tie: bool = Field(default=True, description="Each copy takes the shifts of the first, moved with its rows.")
+    pins: list[Pin] = Field(default=[], description="Shifts that are given, not searched for.")
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -41,7 +45,7 @@ class BaseSpec(Frozen):
             if self.copies != 1 or self.placement != "shift":
                 raise ValueError("copies and placement go with a design, not with a matrix")
             edges = sum(map(sum, self.matrix))
-            limits.require_base(len(self.matrix), len(self.matrix[0]), edges)
+            limits.require_base((len(self.matrix), len(self.matrix[0])), edges)
             if not edges:
                 raise ValueError("the matrix is all zero")
         return self
@@ -50,7 +54,7 @@ class BaseSpec(Frozen):
 class LiftingSpec(Frozen):
     """Which N may be used. All given limits hold together."""
 
-    fixed: Lifting | None = Field(None, description="Find a code at this N and do not minimise.")
+    fixed: Lifting | None = Field(default=None, description="Find a code at this N and do not minimise.")
     minimum: Lifting = 1
     maximum: Lifting | None = None
     values: Annotated[list[Lifting], Field(min_length=1)] | None = None
@@ -72,13 +76,15 @@ class LiftingSpec(Frozen):
 class CouplingSpec(Frozen):
     """A terminated spatially coupled chain."""
 
-    slab_rows: Positive | None = Field(None, description="m; by default the greatest height that gives two slabs.")
-    length: Positive | None = Field(None, description="L; by default 10, or the number of orders given.")
+    slab_rows: Positive | None = Field(
+        default=None, description="m; by default the greatest height that gives two slabs."
+    )
+    length: Positive | None = Field(default=None, description="L; by default 10, or the number of orders given.")
     period: Positive | None = None
-    first_slab_rule: bool = Field(False, description="The first slab at time t is slab t − 1 of time 1.")
-    base_block_slabs: bool = Field(False, description="Each slab holds one developed pair of a base block.")
+    first_slab_rule: bool = Field(default=False, description="The first slab at time t is slab t − 1 of time 1.")
+    base_block_slabs: bool = Field(default=False, description="Each slab holds one developed pair of a base block.")
     orders: Annotated[list[list[Pair | str]], Field(min_length=1)] | None = Field(
-        None, description='The rows of C at each time, as pairs: [5, 7], "57" or "5,7".'
+        default=None, description='The rows of C at each time, as pairs: [5, 7], "57" or "5,7".'
     )
 
 
@@ -97,8 +103,8 @@ class KnownCode(Frozen):
 
     lifting: Lifting
     exponents: Annotated[list[list[list[Shift]]], AfterValidator(rectangular)]
-    punctured: list[Natural] = Field([], description="The block columns that are not sent.")
-    command: str | None = Field(None, description="The command that found it.")
+    punctured: list[Natural] = Field(default=[], description="The block columns that are not sent.")
+    command: str | None = Field(default=None, description="The command that found it.")
 
 
 class Instance(Frozen):
@@ -106,8 +112,8 @@ class Instance(Frozen):
 
     name: str | None = None
     notes: str | None = None
-    task: Task | None = Field(None, description="What `batch` runs; by default it follows from the tables.")
-    girth: Girth = Field(6, description="At least this.")
+    task: Task | None = Field(default=None, description="What `batch` runs; by default it follows from the tables.")
+    girth: Girth = Field(default=6, description="At least this.")
     design: DesignSpec | None = None
     base: BaseSpec = BaseSpec()
     lifting: LiftingSpec = LiftingSpec()

@@ -22,12 +22,12 @@ class Settings(Frozen):
     """Settings of one search."""
 
     time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = Field(
-        None, description="Wall-clock seconds for the whole search."
+        default=None, description="Wall-clock seconds for the whole search."
     )
     workers: Annotated[Positive, Field(le=limits.WORKERS)] = Field(default_factory=cores)
     seed: Annotated[Natural, Field(lt=2**31)] = 0
     engine: Engine = "auto"
-    structure: Structure = Field("auto", description="Substitutions that `solve` may search under.")
+    structure: Structure = Field(default="auto", description="Substitutions that `solve` may search under.")
 
 
 class SimulationSpec(Frozen):

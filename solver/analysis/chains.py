@@ -21,7 +21,7 @@ def terminate(syndromes: Syndromes, width: int, length: int) -> Sparse:
         for time in syndromes
     ]
     shape = ((length + slabs - 1) * height, length * width)
-    limits.require_matrix(*shape, length * len(ones[0]))
+    limits.require_matrix(shape, length * len(ones[0]))
     places = np.vstack([ones[t % len(ones)] + (t * height, t * width) for t in range(length)])
     return sparse.csr_array((np.ones(len(places), np.int32), tuple(places.T)), shape=shape)
 

@@ -12,7 +12,7 @@ def lift(exponents: Exponents, lifting: int) -> Sparse:
     """Shift s puts the 1 of a block's row k in its column (k + s) mod N."""
     edges = [(i, j, shift) for i, row in enumerate(exponents) for j, cell in enumerate(row) if cell for shift in cell]
     shape = (len(exponents) * lifting, len(exponents[0]) * lifting)
-    limits.require_matrix(*shape, len(edges) * lifting)
+    limits.require_matrix(shape, len(edges) * lifting)
     i, j, shift = np.array(edges, dtype=np.int32).reshape(-1, 3).T[:, :, None]
     k = np.arange(lifting, dtype=np.int32)
     places = (i * lifting + k).ravel(), (j * lifting + (k + shift) % lifting).ravel()

@@ -47,13 +47,14 @@ def gf2_rank(h: Sparse) -> int:
     while sums and checks:
         sample = checks[: len(sums) + 64]
         failures: list[int] = []
-        failing = bytearray(len(checks))
+        few = len(sums) <= LANES
+        failing = bytearray([not few]) * len(checks)
         for start in range(0, len(sums), LANES):
             some = sums[start : start + LANES]
             member = extend(some)
             failures += _transpose([_parity(member, rows) for rows in sample], len(some))
-            for place, rows in enumerate(checks):
-                failing[place] = failing[place] or bool(_parity(member, rows))
+            if few:
+                failing = bytearray(bool(_parity(member, rows)) for rows in checks)
         sums = list(_passing(failures, sums))
         checks = [rows for place, rows in enumerate(checks) if failing[place] and place >= len(sample)]
     return int(h.shape[0]) - len(sums)

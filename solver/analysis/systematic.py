@@ -24,7 +24,7 @@ class Echelon:
 def echelon(h: Sparse) -> Echelon:
     """Gaussian elimination over GF(2), from the last column."""
     limits.require(h.shape[0] * h.shape[1], limits.DENSE_BITS, "rows × columns for dense elimination")
-    rows, reduced = [], {}
+    rows, reduced = [], dict[int, int]()
     for number, columns in enumerate(row_lists(h)):
         bits = sum(1 << column for column in columns)
         while bits.bit_length() - 1 in reduced:

@@ -36,7 +36,7 @@ def report(folder: str | Path, path: str | Path) -> list[Row]:
     """Write the page, and return its rows. Every code on it has been verified again."""
     folder, path = Path(folder), Path(path)
     check_output(path, (".html", ".htm"))
-    sections = [_Section(row, result, result and _pattern(result)) for row, result in stored_rows(folder)]
+    sections = [_Section(row, result, _pattern(result) if result else None) for row, result in stored_rows(folder)]
     sections += [_Section(row, None, None) for row in _failures(folder, {section.row.name for section in sections})]
     if not sections:
         raise InputError(
@@ -67,7 +67,7 @@ def _failures(folder: Path, known: set[str]) -> list[Row]:
     except (OSError, csv.Error):
         return []
     return [
-        Row(name=record.get("name") or "", status=record["status"], note=record.get("note") or "")
+        Row.model_validate({key: record.get(key) or "" for key in ("name", "status", "note")})
         for record in records
         if record.get("status") in ("error", "crashed") and record.get("name") not in known
     ]
@@ -102,8 +102,8 @@ def _chart(rows: Sequence[Row]) -> Figure:
         ("N found", found, "o", pictures.INK, 5),
     ):
         known = [place for place in places if values[place]]
-        style = {"color": colour, "markersize": size, "fillstyle": "none" if marker == "D" else "full", "label": label}
-        axes.plot([values[place] or 0 for place in known], known, marker, **style)
+        face = "none" if marker == "D" else colour
+        axes.plot([values[place] or 0 for place in known], known, marker, color=colour, mfc=face, ms=size, label=label)
     axes.set_yticks(places, [pictures.plain(row.name) for row in rows], fontsize=8)
     axes.set(xscale="log", xlabel="lifting degree N", ylim=(len(rows) - 0.3, -0.7))
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))

@@ -59,7 +59,7 @@ def run_request(request: str, send: Callable[[Message], None], cancelled: Callab
 
         watcher = Task(watch)
         try:
-            return Message("done", _search(*json.loads(request), on_progress=latest.append).model_dump_json())
+            return Message("done", _search(request, latest.append).model_dump_json())
         except InputError as error:
             return Message("error", str(error))
         except Exception as error:
@@ -69,7 +69,8 @@ def run_request(request: str, send: Callable[[Message], None], cancelled: Callab
             watcher.result()
 
 
-def _search(spec: object, settings: object, previous: object, on_progress: Callable[[Result], None]) -> Result:
+def _search(request: str, on_progress: Callable[[Result], None]) -> Result:
+    spec, settings, previous = json.loads(request)
     instance = Instance.model_validate(spec)
     extra: dict[str, Any] = {"previous": SolveResult.model_validate(previous)} if previous else {}
     function: Callable[..., Result] = getattr(solver, instance.default_task().replace("-", "_"))

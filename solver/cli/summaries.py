@@ -124,8 +124,10 @@ def of_design(result: DesignResult) -> str:
 def of_pack(result: PackResult) -> str:
     """The copies and P."""
     shifts = f"; shifts {', '.join(map(str, result.shifts))}" if result.shifts else ""
-    counts = f"copies {result.copies}, upper bound {result.upper_bound}, counting bound {result.counting_bound or 'none'}{shifts}"
-    return _paragraphs(f"{_opening(result)}\n{counts}", result.matrix and _matrix("P", result.matrix))
+    counts = (
+        f"copies {result.copies}, upper bound {result.upper_bound}, counting bound {result.counting_bound or 'none'}"
+    )
+    return _paragraphs(f"{_opening(result)}\n{counts}{shifts}", result.matrix and _matrix("P", result.matrix))
 
 
 def of_couple(result: CoupleResult) -> str:
@@ -209,8 +211,16 @@ def of_simulation(simulation: Simulation) -> str:
     parts = []
     for curve in simulation.codes:
         rows = [
-            (f"{p.ebn0:g}", f"{p.sigma:.4f}", p.frames, p.frame_errors, f"{p.fer:.3e}")
-            + ("{:.2e} to {:.2e}".format(*p.fer_interval), f"{p.ber:.3e}", "" if p.complete else "cut short")
+            (
+                f"{p.ebn0:g}",
+                f"{p.sigma:.4f}",
+                p.frames,
+                p.frame_errors,
+                f"{p.fer:.3e}",
+                "{:.2e} to {:.2e}".format(*p.fer_interval),
+                f"{p.ber:.3e}",
+                "" if p.complete else "cut short",
+            )
             for p in curve.points
         ]
         title = f"{curve.name}: length {curve.length}, dimension {curve.dimension}, rate {curve.rate:.4f}"

@@ -79,7 +79,7 @@ def _with_orders(result: CoupleResult, chain: Stacking, pairs: list[Pair], order
     graph, cycles = TannerGraph(h), []
     status, reason = "feasible", f"these orders reach girth {chain.girth}"
     if graph.girth is not None and graph.girth < chain.girth:
-        cycles = four_cycles(h, CYCLES_SHOWN) or [graph.shortest_cycle()]
+        cycles = four_cycles(h, CYCLES_SHOWN) or list(filter(None, [graph.shortest_cycle()]))
         status = "infeasible"
         reason = (
             f"these orders give girth {graph.girth}, not {chain.girth}; {graph.cycle_counts()[0]} cycles are that short"

@@ -5,7 +5,7 @@ One copy always does: a 4-cycle in H would be two blocks with three points in co
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -25,8 +25,8 @@ from tradelift.solver.runtime.budget import Budget, supervise
 from tradelift.solver.runtime.cache import ensure_compiled
 
 CPSAT_CLAUSES = 150_000
-ROUNDS_FOR_A_BASE = 7
-"""How long `copies = "max"` keeps trying when P is only a step towards a code."""
+PATIENCE = 200_000
+"""When P is only a step towards a code, the search ends once 2**rounds × rows × copies passes this."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def pack(
     """The most copies under `spec.base.placement`, whatever `spec.base.copies` is."""
     settings = settings or Settings()
     budget, h = Budget(settings.time_limit), matrix_of(spec).h
-    limits.require_base(*h.shape, h.nnz)
+    limits.require_base(h.shape, h.nnz)
 
     def result(packing: Packing) -> PackResult:
         copies, placement = len(packing.moves), spec.base.placement
@@ -67,50 +67,53 @@ def pack(
         matrix = verify_packing(h, found.moves).toarray().tolist()
         return found.model_copy(update={"matrix": matrix}).after(budget.elapsed)
 
-    return supervise(budget, map(result, packings(h, spec.base.placement, settings, budget)), finish, on_progress)
+    return supervise(
+        budget, map(result, packings(Stacking(h, 1), spec.base.placement, settings, budget)), finish, on_progress
+    )
 
 
 def enough_copies(h: Sparse, spec: BaseSpec, budget: Budget) -> Packing:
     """The P of a base matrix. Seed and effort are fixed, so that an instance always means the same base."""
-    wanted, rounds = (math.inf, ROUNDS_FOR_A_BASE) if spec.copies == "max" else (spec.copies, ROUNDS_FOR_A_BASE + 3)
-    for packing in packings(h, spec.placement, Settings(workers=1), budget, rounds):
+    wanted = math.inf if spec.copies == "max" else spec.copies
+    rounds = max(2, math.log2(PATIENCE / h.shape[0] / min(wanted, most_copies(h) or 1)))
+    apart = spec.tie and max(spec.cell_weight or 1, spec.column_weight or 1) > 1
+    for packing in packings(Stacking(h, 1, apart=apart), spec.placement, Settings(workers=1), budget, rounds):
         if len(packing.moves) >= wanted or packing.most < wanted < math.inf:
             break
     if spec.copies == "max":
         return packing
     if len(packing.moves) < spec.copies:
-        hint = '; try placement = "permutation"' if spec.placement == "shift" else ""
+        hint = '; try placement = "permutation"' if spec.placement == "shift" else "; try tie = false" * apart
         cause = f"at most {packing.most} fit" if packing.most < wanted else f"the search found {len(packing.moves)}"
         raise InputError(f"base.copies: {spec.copies} copies were asked for, but by {spec.placement} {cause}{hint}")
     return Packing(packing.moves[: spec.copies], packing.most)
 
 
 def packings(
-    h: Sparse, placement: str, settings: Settings, budget: Budget, rounds: float = math.inf
+    one: Stacking, placement: str, settings: Settings, budget: Budget, rounds: float = math.inf
 ) -> Iterator[Packing]:
-    """Ever better packings and bounds. Where H uses no pair of rows, there are as many copies as rows."""
-    rows = h.shape[0]
-    most = most_copies(h) or rows
-    if placement == "shift":
-        most = min(most, rows)
-    elif most_copies(h) is None:
+    """Ever better packings and bounds, from one copy. Where H uses no pair of rows, each shift gives a copy."""
+    most = most_copies(one.matrix)
+    if most is None and placement == "permutation":
         raise InputError('base.placement: no column of H has two ones, so any number of copies fit; use "shift"')
-    best = Packing(shift_moves(rows, [0]), most)
+    if most is None or placement == "shift" or one.apart:
+        most = min(most or one.rows, one.rows)
+    best = Packing(shift_moves(one.rows, [0]), most)
     yield best
     if most > 1:
-        best = _by_shifts(h, most, settings, budget, rounds if placement == "shift" else 1)
+        best = _by_shifts(one, min(most, one.rows), settings, budget, rounds if placement == "shift" else 1)
         best = best if placement == "shift" else Packing(best.moves, most)
         yield best
     if placement == "permutation":
-        yield from _by_permutations(h, best, settings, budget, rounds)
+        yield from _by_permutations(one, best, settings, budget, rounds)
 
 
-def _by_shifts(h: Sparse, most: int, settings: Settings, budget: Budget, effort: float) -> Packing:
+def _by_shifts(one: Stacking, most: int, settings: Settings, budget: Budget, effort: float) -> Packing:
     from tradelift.models.cpsat.row_shifts import clashing_shifts, row_shifts_model
     from tradelift.solver.runtime.cpsat import run_cpsat
 
-    rows = h.shape[0]
-    model = row_shifts_model(clashing_shifts(Stacking(h, 1).pairs, rows), most)
+    rows = one.rows
+    model = row_shifts_model(clashing_shifts(one.pairs, rows), most)
     workers = settings.workers if effort == math.inf else 1
     outcome = run_cpsat(model, budget.running, seed=settings.seed, workers=workers, effort=effort)
     if outcome.answer is None:
@@ -118,14 +121,16 @@ def _by_shifts(h: Sparse, most: int, settings: Settings, budget: Budget, effort:
     return Packing(shift_moves(rows, outcome.answer), min(most, math.floor(outcome.bound + 1e-6)))
 
 
-def _by_permutations(h: Sparse, best: Packing, settings: Settings, budget: Budget, rounds: float) -> Iterator[Packing]:
+def _by_permutations(
+    one: Stacking, best: Packing, settings: Settings, budget: Budget, rounds: float
+) -> Iterator[Packing]:
     generator = np.random.default_rng(settings.seed)
-    room = limits.MATRIX_ONES // (h.shape[0] * h.shape[1])
+    room = limits.MATRIX_ONES // (one.rows * one.matrix.shape[1])
     for level in count():
         if len(best.moves) >= min(best.most, room) or level >= rounds or budget.over:
             return
         if settings.engine == "cpsat" or (settings.engine == "auto" and (level == 0 or level > 4)):
-            while len(best.moves) < best.most and (better := _one_more(h, best, settings, budget, level)):
+            while len(best.moves) < best.most and (better := _one_more(one, best, settings, budget, level)):
                 best = better
                 yield best
         if settings.engine == "cpsat" or len(best.moves) == best.most or not ensure_compiled("orders", budget.running):
@@ -133,7 +138,7 @@ def _by_permutations(h: Sparse, best: Packing, settings: Settings, budget: Budge
         leap = 1
         while len(best.moves) < min(best.most, room):
             copies = min(len(best.moves) + leap, best.most, room)
-            orders = _anneal(h, copies, min(best.most, room), generator, 20 * 2 ** min(level, 12), budget.running)
+            orders = _anneal(one, copies, min(best.most, room), generator, 20 * 2 ** min(level, 12), budget.running)
             if orders is not None:
                 best, leap = Packing(moves_from_orders(orders), best.most), 2 * leap
                 yield best
@@ -143,31 +148,31 @@ def _by_permutations(h: Sparse, best: Packing, settings: Settings, budget: Budge
                 leap = 1
 
 
-def _one_more(h: Sparse, best: Packing, settings: Settings, budget: Budget, level: int) -> Packing | None:
+def _one_more(one: Stacking, best: Packing, settings: Settings, budget: Budget, level: int) -> Packing | None:
     """Let CP-SAT add a copy or prove that none can be added."""
     from tradelift.models.cpsat.orders import orders_model, orders_size
     from tradelift.solver.runtime.cpsat import run_cpsat
 
-    stacking = Stacking(h, len(best.moves) + 1)
+    stacking = replace(one, copies=len(best.moves) + 1)
     if settings.engine == "cpsat":
         limits.require(orders_size(stacking), 20 * CPSAT_CLAUSES, "clauses of the model for cpsat")
-    elif orders_size(stacking) > CPSAT_CLAUSES * (1 if level > 6 else 0.05):
+    elif orders_size(stacking) > CPSAT_CLAUSES * (1 if level > 10 else 0.05):
         return None
-    outcome = run_cpsat(orders_model(stacking), budget.running, seed=settings.seed + level, effort=0.1 * 1.5**level)
+    outcome = run_cpsat(orders_model(stacking), budget.running, seed=settings.seed + level, effort=0.1 * 1.3**level)
     if outcome.answer is not None:
         return Packing(moves_from_orders(outcome.answer), best.most)
     return Packing(best.moves, len(best.moves)) if outcome.proved else None
 
 
 def _anneal(
-    h: Sparse, least: int, most: int, generator: np.random.Generator, sweeps: int, wanted: Wanted
+    one: Stacking, least: int, most: int, generator: np.random.Generator, sweeps: int, wanted: Wanted
 ) -> Ints | None:
     """Try free orders, then rotations whose order divides this number of copies or one of the next."""
     from tradelift.solver.engines.orders import anneal_orders, anneal_under_rotation
 
-    orders = anneal_orders(Stacking(h, least), generator, sweeps, wanted)
+    orders = anneal_orders(replace(one, copies=least), generator, sweeps, wanted)
     for copies in range(least, min(least + 3, most + 1)):
-        for order in range(min(copies, h.shape[0]), 1, -1):
+        for order in range(min(copies, one.rows), 1, -1):
             if orders is None and copies % order == 0 and wanted():
-                orders = anneal_under_rotation(Stacking(h, copies), order, generator, sweeps, wanted)
+                orders = anneal_under_rotation(replace(one, copies=copies), order, generator, sweeps, wanted)
     return orders

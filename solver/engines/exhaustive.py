@@ -30,7 +30,7 @@ class Shard:
         self._values = np.zeros(len(levels) - 1, np.int64)
         self._tallies = np.zeros((len(levels), 6))
         self._cursor = np.zeros(7, np.int64)
-        wide = np.searchsorted(np.cumsum(np.log(plan.system.sizes)), math.log(SPLIT_NODES)) + 1
+        wide = int(np.searchsorted(np.cumsum(np.log(plan.system.sizes)), math.log(SPLIT_NODES))) + 1
         self._cursor[[tree.SPLIT_DEPTH, tree.SHARD, tree.SHARDS]] = min(wide, len(levels) - 3), number, shards
 
     def run(self, effort: float, wanted: Wanted, choosiness: float = -math.inf) -> Attempt:

@@ -30,7 +30,7 @@ def make_leaders(images: list[Ints], variables: int) -> Leaders:
     found = []
     for stack, flat in zip(images, np.split(numbers, np.cumsum([len(some) for some in rows])), strict=False):
         image = flat.reshape(stack.shape[:2])
-        width = image.shape[1]
+        width = stack.shape[1]
         ready = np.maximum(np.maximum.accumulate(needs[image], axis=1), np.arange(1, width + 1))
         which, last = np.nonzero(np.diff(ready, axis=1, append=variables + 1))
         beginnings = np.pad(image[which] * (np.arange(width) <= last[:, None]), ((0, 0), (0, variables - width)))

@@ -10,7 +10,7 @@ from tradelift.solver.engines.attempt import Wanted
 from tradelift.solver.kernels import swaps
 from tradelift.solver.kernels.jit import random_state
 
-TEMPERATURES = np.geomspace(0.45, 0.12, 24)
+TEMPERATURES = np.geomspace(0.38, 0.12, 24)
 STEP_WORK = 3_000_000
 """Pairs handled between two looks at `Wanted`."""
 
@@ -24,7 +24,7 @@ def anneal_orders(stacking: Stacking, generator: np.random.Generator, sweeps: in
         slots = band if stacking.girth > 6 else np.minimum(band, band.T)
         load = np.zeros(2 * rows * (free * drop + rows * (free == stacking.copies)), np.int32)
     else:
-        slots, load = pair_orbits(place, 1)[0], np.zeros(rows * rows, np.int32)
+        slots, load = pair_orbits(place, 1)[0], np.zeros(2 * rows**2, np.int32)
     orders = _anneal(stacking, slots, load, _random_orders(stacking, generator), generator, sweeps, wanted)
     return None if orders is None else orders[np.arange(stacking.copies) % free]
 
@@ -33,9 +33,11 @@ def anneal_under_rotation(
     stacking: Stacking, order: int, generator: np.random.Generator, sweeps: int, wanted: Wanted
 ) -> Ints | None:
     """Orders for copies side by side that one permutation of the rows, of this order, turns into each other."""
+    if stacking.apart and stacking.rows % order:
+        return None
     image = rotation(stacking.rows, order)
     slots, short = pair_orbits(image, order)
-    load = np.zeros(stacking.rows**2, np.int32)
+    load = np.zeros(2 * stacking.rows**2, np.int32)
     load[short] = 1
     start = _random_orders(stacking, generator)[: stacking.copies // order]
     found = _anneal(stacking, slots, load, start, generator, sweeps, wanted)
@@ -70,7 +72,9 @@ def _anneal(
     upper = sparse.csr_array((weights, (first, second)), shape=slots.shape)
     graph = (upper + upper.T).tocsr()
     triangles = stacking.girth > 6
-    numbers = np.array([2 * stacking.rows * stacking.drop, triangles, stacking.drop, stacking.ruled, 0, 0])
+    numbers = np.array(
+        [2 * stacking.rows * stacking.drop, triangles, stacking.drop, stacking.ruled, stacking.apart, 0, 0]
+    )
     places = np.argsort(orders, axis=1)
     tables = (
         graph.indptr.astype(np.int64),

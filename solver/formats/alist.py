@@ -17,11 +17,11 @@ def read_alist(text: Text) -> Sparse:
     (columns, rows), line = _take(lines, 2, "sizes")
     if min(rows, columns) < 1:
         raise line.error(f"the sizes must be positive; got {columns} and {rows}")
-    limits.require_matrix(rows, columns, 0, f"line {line.number}: ")
+    limits.require_matrix((rows, columns), 0, f"line {line.number}: ")
     largest, line = _take(lines, 2, "largest weights")
     column_weights, column_line = _take(lines, columns, "column weights")
     row_weights, row_line = _take(lines, rows, "row weights")
-    limits.require_matrix(rows, columns, sum(column_weights), f"line {column_line.number}: ")
+    limits.require_matrix((rows, columns), sum(column_weights), f"line {column_line.number}: ")
     if min(column_weights + row_weights) < 0 or sum(column_weights) != sum(row_weights):
         raise row_line.error(
             f"the row weights add up to {sum(row_weights)} and the column weights to {sum(column_weights)}"

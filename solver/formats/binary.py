@@ -37,7 +37,7 @@ def read_npz(data: bytes) -> Code:
         limits.require(unpacked, 2 * limits.FILE_BYTES, "bytes when unpacked")
         arrays = np.load(io.BytesIO(data), allow_pickle=False)
         if "format" in arrays and "shape" in arrays:
-            limits.require_matrix(*arrays["shape"].tolist(), 0)
+            limits.require_matrix(arrays["shape"].tolist(), 0)
             return _checked(sparse.load_npz(io.BytesIO(data)), arrays)
         return _checked(arrays[_matrix_name([name for name in arrays if name != "sent"])], arrays)
 
@@ -73,7 +73,7 @@ def _checked(matrix: Any, variables: Mapping[str, Any]) -> Code:
         raise InputError(f"H must be a matrix of numbers; got {matrix.dtype} of shape {matrix.shape}")
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
-    limits.require_matrix(*matrix.shape, matrix.nnz if sparse.issparse(matrix) else int(np.count_nonzero(matrix)))
+    limits.require_matrix(matrix.shape, matrix.nnz if sparse.issparse(matrix) else int(np.count_nonzero(matrix)))
     ones = sparse.coo_array(matrix).astype(float)
     ones.sum_duplicates()
     ones.eliminate_zeros()

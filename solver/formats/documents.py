@@ -58,7 +58,7 @@ def _in_lower_case(value: Any) -> Any:
 
 
 def _tidied(text: Text, as_json: bool) -> str:
-    """Without a title, foreign comments and lookalike signs, and with commas for semicolons. Lines keep their numbers."""
+    """Drop a title and foreign comments, and mend signs and separators. Lines keep their numbers."""
     content = text.content if '"' in text.content else re.sub("[\u201c\u201d\u201e]", '"', text.content)
     strings: list[str] = []
 

@@ -28,7 +28,7 @@ def read_market(text: Text) -> Sparse:
     if symmetry == "symmetric" and rows != columns:
         raise header.error("a symmetric matrix must be square")
     expected = sizes[2] if listed else rows * columns if symmetry == "general" else rows * (rows + 1) // 2
-    limits.require_matrix(rows, columns, expected, f"line {header.number}: ")
+    limits.require_matrix((rows, columns), expected, f"line {header.number}: ")
     places = ((i, j) for j in range(1, columns + 1) for i in range(1 if symmetry == "general" else j, rows + 1))
     ones: set[int] = set()
     count = 0

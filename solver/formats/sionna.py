@@ -42,7 +42,7 @@ def read_sionna(text: Text, lifting: int | None) -> Shifts:
     if not cells:
         raise InputError("the table has no cells")
     rows, columns = (max(places) + 1 for places in zip(*cells, strict=True))
-    limits.require_base(rows, columns, len(cells))
+    limits.require_base((rows, columns), len(cells))
     text.notes[:] = [note for note in text.notes if "title" not in note]
     exponents: Exponents = [[[cells[i, j]] if (i, j) in cells else [] for j in range(columns)] for i in range(rows)]
     return Shifts(exponents, lifting)

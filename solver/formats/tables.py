@@ -39,7 +39,7 @@ def read_qc(text: Text) -> Shifts:
     if len(sizes := header.numbers()) != 3 or min(sizes) < 1:
         raise header.error(f"expected 'columns rows N'; got {header.text[:40]!r}")
     columns, rows, lifting = sizes
-    limits.require_matrix(rows * lifting, columns * lifting, 0, f"line {header.number}: ")
+    limits.require_matrix((rows * lifting, columns * lifting), 0, f"line {header.number}: ")
     if len(lines) not in (rows, rows + 1):
         raise header.error(f"the header gives {rows} rows of {columns} cells, and {len(lines)} lines follow")
     sent = [1] * columns
@@ -95,7 +95,7 @@ def read_base(text: Text) -> list[list[int]]:
                 raise lines[0].error(f"as a header this gives sizes {sizes}, but {rows} rows of {columns} follow")
             lines = lines[1:]
     columns = len(lines[0].fields())
-    limits.require_base(len(lines), columns, 0)
+    limits.require_base((len(lines), columns), 0)
     matrix = [[line.whole(word) for word in _fields(line, columns)] for line in lines]
     for line, row in zip(lines, matrix, strict=True):
         if min(row) < 0 or max(row) > limits.CELL_WEIGHT:
@@ -105,7 +105,7 @@ def read_base(text: Text) -> list[list[int]]:
 
 def _sparse_base(lines: list[Line]) -> list[list[int]]:
     rows, columns = (lines[0].whole(word) for word in _fields(lines[0], 2))
-    limits.require_base(rows, columns, 0)
+    limits.require_base((rows, columns), 0)
     matrix = [[0] * columns for _ in range(rows)]
     for line in lines[1:]:
         row, column, weight = (line.whole(word) for word in _fields(line, 3))

@@ -118,8 +118,20 @@ def _code_table(code: Code) -> dict[str, object]:
 def _curves_csv(simulation: Simulation) -> str:
     header = "code rate ebn0 sigma frames frame_errors fer fer_low fer_high bit_errors ber ber_low ber_high complete"
     rows = [
-        (curve.name, curve.rate, p.ebn0, p.sigma, p.frames, p.frame_errors, p.fer, *p.fer_interval)
-        + (p.bit_errors, p.ber, *p.ber_interval, p.complete)
+        (
+            curve.name,
+            curve.rate,
+            p.ebn0,
+            p.sigma,
+            p.frames,
+            p.frame_errors,
+            p.fer,
+            *p.fer_interval,
+            p.bit_errors,
+            p.ber,
+            *p.ber_interval,
+            p.complete,
+        )
         for curve in simulation.codes
         for p in curve.points
     ]

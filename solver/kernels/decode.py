@@ -86,7 +86,7 @@ def decode(starts: Array, columns: Array, channel: Array, most: int, errors: Arr
     frames, length = channel.shape
     widest = 1
     for row in range(len(starts) - 1):
-        widest = max(widest, np.int64(starts[row + 1] - starts[row]))
+        widest = max(widest, int(np.int64(starts[row + 1] - starts[row])))
     prior = np.ones((length, LANES), np.float32)
     belief, next_belief = prior.copy(), prior.copy()
     messages, scratch = np.zeros((len(columns), LANES), np.float32), np.zeros((2 * widest, LANES), np.float32)

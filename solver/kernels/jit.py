@@ -13,15 +13,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Array = np.ndarray[Any, np.dtype[Any]]
 
 
-def kernel(signature: str, **options: object) -> Callable[[Function], Function]:
+def kernel(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Compile at import, or load from the cache. The kernel releases the GIL."""
 
-    def compile_now(function: Function) -> Function:
+    def compile_now(function: Callable[..., Any]) -> Callable[..., Any]:
         # numba reads this setting as it decorates; the user's own functions keep theirs.
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
         try:
-            decorate = numba.njit(signature, cache=True, nogil=True, error_model="numpy", **options)
-            return cast(Function, decorate(function))
+            decorate = numba.njit(signature, cache=True, nogil=True, error_model="numpy")
+            return cast(Callable[..., Any], decorate(function))
         finally:
             numba.config.CACHE_DIR = before
 

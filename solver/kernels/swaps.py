@@ -8,7 +8,7 @@ import numpy as np
 
 from tradelift.solver.kernels.jit import Array, helper, kernel, random_below
 
-STRIDE, TRIANGLES, SLAB, RULED, COST, CURSOR = range(6)
+STRIDE, TRIANGLES, SLAB, RULED, APART, COST, CURSOR = range(7)
 """The entries of `numbers`."""
 
 
@@ -48,6 +48,21 @@ def _use(slots: Array, load: Array, numbers: Array, copy: int, p: int, q: int, c
 
 
 @helper
+def _seat(slots: Array, row: int, place: int) -> int:
+    """Where copies are kept apart, a row at a place also uses a slot, beyond those of the pairs."""
+    rows = len(slots)
+    return int((rows + row) * rows + slots[place, place] // (rows + 1))
+
+
+@helper
+def _sit(slots: Array, load: Array, row: int, place: int, change: int) -> int:
+    """Add or remove one row at one place, and return the change in cost."""
+    seat = _seat(slots, row, place)
+    load[seat] += change
+    return int(load[seat] - 1 if change > 0 else -load[seat])
+
+
+@helper
 def _swap(
     starts: Array, links: Array, slots: Array, load: Array, numbers: Array, places: Array, copy: int, r: int, s: int
 ) -> int:
@@ -55,6 +70,8 @@ def _swap(
     cost = 0
     for change in (-1, 1):
         for row, partner in ((r, s), (s, r)):
+            if numbers[APART]:
+                cost += _sit(slots, load, row, places[copy, row], change)
             for link in range(starts[row], starts[row + 1]):
                 if links[link, 0] != partner:
                     cost += _use(slots, load, numbers, copy, places[copy, row], places[copy, links[link, 0]], change)
@@ -81,6 +98,8 @@ def fill(starts: Array, links: Array, slots: Array, load: Array, numbers: Array,
     cost = 0
     for copy in range(len(places)):
         for row in range(len(slots)):
+            if numbers[APART]:
+                cost += _sit(slots, load, row, places[copy, row], 1)
             for link in range(starts[row], starts[row + 1]):
                 if links[link, 0] > row:
                     cost += _use(slots, load, numbers, copy, places[copy, row], places[copy, links[link, 0]], 1)
@@ -109,7 +128,7 @@ def anneal(
         steps -= 1
         numbers[CURSOR] = (numbers[CURSOR] + 1) % places.size
         copy, row = numbers[CURSOR] // rows, numbers[CURSOR] % rows
-        in_cycle = False
+        in_cycle = numbers[APART] != 0 and load[_seat(slots, row, places[copy, row])] > 1
         for link in range(starts[row], starts[row + 1]):
             p, q = places[copy, row], places[copy, links[link, 0]]
             in_cycle |= load[_slot(slots, load, numbers, copy, p, q)] > 1

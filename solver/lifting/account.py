@@ -49,7 +49,7 @@ class Account:
     def result(self, seconds: float) -> SolveResult:
         """What is known now. The size of the code is left to `with_size`."""
         best, lower, verdicts = self.ledger.snapshot()
-        status, reason = self._judge(best and best.lifting, lower, verdicts)
+        status, reason = self._judge(best.lifting if best else None, lower, verdicts)
         if self.inevitable is not None:
             status, reason, lower, verdicts = "infeasible", f"{self.inevitable}, so no N can work", None, []
         return SolveResult.model_construct(

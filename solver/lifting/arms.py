@@ -77,7 +77,7 @@ class Arm:
         if self.family is None:
             return system_at(problem.conditions, self.lifting), None
         narrowed = substitute(problem.conditions, self.family, self.lifting, self.multiplier)
-        return narrowed and narrowed.system, narrowed
+        return narrowed.system if narrowed else None, narrowed
 
     def _name(self, engine: str) -> str:
         return engine if self.family is None else f"{engine} under multiplier {self.multiplier} on {self.family.label}"

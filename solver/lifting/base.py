@@ -31,7 +31,7 @@ def build_base(spec: Instance, budget: Budget, moves: Moves | None = None) -> Ba
     if spec.base.matrix is not None:
         return Base(Protograph(np.array(spec.base.matrix, dtype=np.int64), None, spec.base.pins))
     h, caveat = matrix_of(spec).h, ""
-    limits.require_base(*h.shape, h.nnz)
+    limits.require_base(h.shape, h.nnz)
     if moves is None:
         packing = enough_copies(h, spec.base, budget.part(0.5) if spec.base.copies == "max" else budget)
         moves = packing.moves
@@ -39,7 +39,7 @@ def build_base(spec: Instance, budget: Budget, moves: Moves | None = None) -> Ba
             caveat = f"; the base has {len(moves)} copies, and up to {packing.most} may fit"
     verify_packing(h, moves)
     first = _first_weights(h, moves, spec.base)
-    limits.require_base(h.shape[0], h.shape[1] * len(moves), int(first.sum()) * len(moves))
+    limits.require_base((h.shape[0], h.shape[1] * len(moves)), int(first.sum()) * len(moves))
     tied = moves if spec.base.tie and len(moves) > 1 else None
     return Base(Protograph(place_copies(first, moves).toarray(), tied, spec.base.pins), moves, caveat)
 

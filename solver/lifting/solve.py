@@ -1,5 +1,6 @@
 """`solve` and `bounds`."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -14,6 +15,9 @@ from tradelift.solver.lifting.base import build_base
 from tradelift.solver.lifting.lane import Problem
 from tradelift.solver.lifting.scheduler import search
 from tradelift.solver.runtime.budget import Budget, Task, supervise
+
+ONES_AFTER_CTRL_C = 100_000
+"""The rank of a code with more ones takes too long to wait for after Ctrl-C, and is left out."""
 
 
 def solve(
@@ -30,7 +34,13 @@ def solve(
     settings = settings or Settings()
     budget = Budget(settings.time_limit)
     results = _results(spec, settings, previous, budget)
-    return supervise(budget, results, lambda result: with_size(result.after(budget.elapsed)), on_progress)
+
+    def finish(result: SolveResult, most_ones: float = math.inf) -> SolveResult:
+        ones = sum(map(sum, result.base)) * (result.lifting or 0)
+        result = result.after(budget.elapsed)
+        return with_size(result) if ones <= most_ones else result
+
+    return supervise(budget, results, finish, on_progress, partial(finish, most_ones=ONES_AFTER_CTRL_C))
 
 
 def bounds(spec: Instance) -> Bounds:

@@ -95,6 +95,7 @@ def supervise(
     search: Iterator[Found],
     finish: Callable[[Found], Found],
     on_progress: Callable[[Found], None] | None = None,
+    finish_quickly: Callable[[Found], Found] | None = None,
 ) -> Found:
     """Run a search that yields ever better answers, and return the last one through `finish`.
 
@@ -121,4 +122,4 @@ def supervise(
         task.done.wait(GRACE)
         if not latest:
             raise
-        raise Interrupted(finish(latest[0])) from None
+        raise Interrupted((finish_quickly or finish)(latest[0])) from None
