@@ -12,7 +12,7 @@ from scipy import sparse
 
 from tradelift.models.arrays import Ints, Sparse, row_lists
 from tradelift.models.cpsat.formulation import Formulation
-from tradelift.models.matrices.packing import Moves
+from tradelift.models.specs.fields import Moves
 
 
 def even_split(h: Sparse, column_weight: int) -> Ints:

@@ -4,9 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from tradelift.models.arrays import Ints, Sparse
-
-Moves = list[list[int]]
-"""For each copy, the row of P in which each row of H stands. The first copy is not moved."""
+from tradelift.models.specs.fields import Moves
 
 
 def most_copies(h: Sparse) -> int | None:

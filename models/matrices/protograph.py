@@ -8,8 +8,7 @@ import numpy as np
 
 from tradelift.models.arrays import Ints
 from tradelift.models.errors import InputError
-from tradelift.models.matrices.packing import Moves
-from tradelift.models.specs.fields import Exponents
+from tradelift.models.specs.fields import Exponents, Moves
 from tradelift.models.specs.instance import Pin
 
 

@@ -4,10 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from tradelift.models.matrices.packing import Moves
 from tradelift.models.results.common import CodeSize, Result
 from tradelift.models.specs.design import DesignSpec
-from tradelift.models.specs.fields import Frozen, Point
+from tradelift.models.specs.fields import Frozen, Moves, Point
 
 
 class DefiningSet(Frozen):

@@ -4,9 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from tradelift.models.matrices.packing import Moves
 from tradelift.models.results.common import CodeSize, Result
-from tradelift.models.specs.fields import Exponents, Frozen
+from tradelift.models.specs.fields import Exponents, Frozen, Moves
 
 
 class Bounds(Frozen):

@@ -54,3 +54,5 @@ Point = Annotated[int | Literal["inf"], PlainValidator(_point, json_schema_input
 Copies = Annotated[int | Literal["max"], PlainValidator(_copies, json_schema_input_type=int | Literal["max"])]
 Exponents = list[list[list[int]]]
 """Rows of cells, each a list of shifts."""
+Moves = list[list[int]]
+"""For each copy, the row of P in which each row of H stands. The first copy is not moved."""

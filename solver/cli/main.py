@@ -41,29 +41,29 @@ def _options(
     """Design quasi-cyclic and spatially coupled LDPC codes, and prove their least lifting degree."""
 
 
+def run(arguments: list[str]) -> int:
+    """Run a command and return its exit code."""
+    try:
+        app(spread_ebn0(arguments), prog_name="tradelift")
+    except SystemExit as leaving:
+        return leaving.code if isinstance(leaving.code, int) else 1
+    except (InputError, MemoryError, OSError) as error:
+        warn(f"error: {str(error) or 'out of memory'}")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
 def main() -> None:
-    """Run a command and exit with its code. A request to terminate is handled like Ctrl-C."""
+    """The `tradelift` command. A request to terminate is handled like Ctrl-C."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
-    code = 0
-    try:
-        try:
-            app(spread_ebn0(sys.argv[1:]), prog_name="tradelift")
-        except SystemExit as leaving:
-            code = leaving.code if isinstance(leaving.code, int) else 1
-        sys.stdout.flush()
-    except InputError as error:
-        code = 2
-        warn(f"error: {error}")
-    except (MemoryError, OSError) as error:
-        code = 2
-        warn(f"error: {str(error) or 'out of memory'}")
-    except KeyboardInterrupt:
-        code = 130
-    # A search that was stopped may still be inside a step that cannot be cut short.
+    code = run(sys.argv[1:])
+    # A search that was stopped may still be inside a step that cannot be cut short. All output has been flushed.
     if threading.active_count() > 1:
         os._exit(code)
     sys.exit(code)

@@ -14,9 +14,10 @@ from tradelift.models import limits
 from tradelift.models.arrays import Ints, Sparse
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
-from tradelift.models.matrices.packing import Moves, most_copies, moves_from_orders, shift_moves
+from tradelift.models.matrices.packing import most_copies, moves_from_orders, shift_moves
 from tradelift.models.matrices.stacking import Stacking
 from tradelift.models.results.designs import PackResult
+from tradelift.models.specs.fields import Moves
 from tradelift.models.specs.instance import BaseSpec, Instance
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.verify import verify_packing

@@ -9,8 +9,9 @@ from tradelift.models import limits
 from tradelift.models.arrays import Sparse
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
-from tradelift.models.matrices.packing import Moves, place_copies
+from tradelift.models.matrices.packing import place_copies
 from tradelift.models.matrices.protograph import Protograph
+from tradelift.models.specs.fields import Moves
 from tradelift.models.specs.instance import BaseSpec, Instance
 from tradelift.solver.analysis.verify import verify_packing
 from tradelift.solver.designs.pack import enough_copies

@@ -1,0 +1,183 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.support import COMMAND, ROOT
+from tradelift import models, solver
+from tradelift.solver import load_code, load_result
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keys"),
+    [
+        (
+            "solve regular-4-6",
+            "status base lifting lower_bound exponents girth bounds search_seconds format spec settings versions",
+        ),
+        ("bounds regular-4-6", "girth6_general girth6_trade girth8_general girth8_trade counting"),
+        ("design dgdd-2-7", "blocks trades c_shape girth rank defining_set"),
+        ("pack dgdd-2-7", "status copies upper_bound matrix"),
+        ("couple coupled-repaired", "status memory constraint_length girth orders"),
+        ("find-design --block-size 4 --group-size 2 --groups 7", "status blocks"),
+        ("inspect base-2x3", "rows columns rank girth shortest_cycles"),
+        ("simulate base-2x3 --ebn0 1", "codes"),
+    ],
+)
+def test_json_keys_are_fixed_and_the_summary_is_short(cli, arguments, keys):
+    assert set(keys.split()) <= cli(*arguments.split(), "--json").json.keys()
+    plain = cli(*arguments.split())
+    assert (plain.code, 2 < plain.out.count("\n") < 45) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "text"),
+    [
+        ("solve regular-4-6 --lifting 6", 3, "no code of girth 6 has N = 6"),
+        ("solve regular-3-24 --girth 8 -o none.alist", 3, "none.alist was not written"),
+        ("solve full-4x12-g8 --lifting 50 --time-limit 0.3", 4, "unknown"),
+        ("couple coupled-printed", 3, "rows 6, 9 × columns 5, 12"),
+        ("find-design --block-size 4 --groups 8", 3, "does not divide"),
+        ("solve regular-3-25", 2, "did you mean regular-3-24"),
+        ("solve regular-4-6 --girth 7", 2, "regular-4-6: girth:"),
+        ("solve regular-4-6 --engine fast", 2, "engine:"),
+        ("solve regular-4-6 --time-limit nan", 2, "time_limit:"),
+        ("solve regular-4-6 --workers 0", 2, "workers:"),
+        ("solve regular-4-6 --lifting 99999999", 2, "lifting.fixed:"),
+        ("solve base-2x3 --pin 5,5=1", 2, "outside the 2×3 base"),
+        ("solve base-2x3 --pin 0,0=1,2,3", 2, "holds 2 distinct shifts"),
+        ("solve base-2x3 --pin x", 2, "--pin"),
+        ("solve base-2x3 -o missing/x.json", 2, "does not exist"),
+        ("solve base-2x3 -o x.doc", 2, "suffix"),
+        ("solve .", 2, "cannot read"),
+        ("design base-2x3", 2, "needs a [design]"),
+        ("inspect base-3x4", 2, "holds no code"),
+        ("inspect base-2x3 --lifting 5", 2, "N = 12, not 5"),
+        ("simulate base-2x3 --ebn0 x", 2, "--ebn0"),
+        ("report . -o x.html", 2, "no *.result.json"),
+        ("batch . -o out", 2, "holds no"),
+    ],
+)
+def test_exit_codes_and_messages(cli, arguments, code, text):
+    result = cli(*arguments.split())
+    assert result.code == code
+    assert text in result.out + result.err
+
+
+def test_options_override_the_file(cli):
+    found = cli(
+        "solve", "regular-3-24", "--cell-weight", 2, "--copies", 2, "--no-tie", "--multiple-of", 4, "--json"
+    ).json
+    assert (len(found["base"][0]), found["lifting"], found["spec"]["base"]["column_weight"]) == (16, 12, None)
+
+
+def test_a_code_is_written_read_lifted_anew_and_continued(cli):
+    assert cli("solve", "full-3x5-g8", "--lifting", 20, "-o", "a.qc", "-o", "a.json", "-o", "a.alist").code == 0
+    assert (
+        load_code("a.qc").exponents == load_code("a.alist").with_blocks().exponents == load_result("a.json").exponents
+    )
+    again = cli("solve", "a.qc", "--girth", 10, "--json")
+    assert (again.json["lifting"], "as a .qc file: a 3×5 base matrix" in again.err) == (61, True)
+    assert cli("solve", "full-3x5-g8", "--resume", "a.json", "--json").json["lifting"] == 13
+    assert "this is the input" in cli("solve", "a.qc", "-o", "a.qc").err
+
+
+def test_a_found_design_is_read_by_solve_pack_and_couple(cli):
+    cli("find-design", "--block-size", 4, "--groups", 13, "--all-in-trades", "-o", "d.toml")
+    assert [cli(command, "d.toml", "--time-limit", 30).code for command in ("solve", "pack", "couple", "design")] == [
+        0
+    ] * 4
+
+
+def test_ebn0_takes_several_values_in_several_ways(cli):
+    found = cli(
+        "simulate", "base-2x3", "regular-4-6", "--ebn0", "-1", "0.5", "--ebn0=1:2:0.5", "--frame-errors", 3, "--json"
+    ).json
+    assert [[point["ebn0"] for point in curve["points"]] for curve in found["codes"]] == [[-1, 0.5, 1, 1.5, 2]] * 2
+
+
+@pytest.mark.parametrize(("suffix", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_pictures(cli, suffix, mark):
+    cli("convert", "base-2x3", "$\\x^$.qc")
+    cli("simulate", "$\\x^$.qc", "--ebn0", 1, 40, "--max-frames", 100, "-o", "curve.json")
+    for arguments in (["dgdd-2-4-first", "--trades"], ["$\\x^$.qc"], ["curve.json"]):
+        assert cli("draw", *arguments, "-o", f"p.{suffix}").code == 0
+        assert Path(f"p.{suffix}").read_bytes().startswith(mark)
+
+
+def test_the_schema_describes_what_is_written(cli):
+    schemas = cli("schema").json
+    assert {"girth", "design", "base", "coupling", "grid"} <= schemas["instance"]["properties"].keys()
+    assert (
+        cli("solve", "base-2x3", "--json").json.keys() == schemas["result"]["$defs"]["SolveResult"]["properties"].keys()
+    )
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests" / "fixtures").glob("*.json")), ids=lambda path: path.stem)
+def test_stored_results_of_format_1_open_whole(cli, path):
+    stored, opened = json.loads(path.read_text()), load_result(path).model_dump(mode="json")
+    assert {key: opened[key] for key in stored} == stored
+    assert cli("inspect", path, "--json").json["girth"] == stored.get("girth", 6)
+
+
+def test_every_public_name_exists():
+    assert all(getattr(package, name) for package in (models, solver) for name in package.__all__)
+
+
+def test_help_loads_nothing_heavy():
+    script = "import sys; from tradelift.solver.cli.main import run; run(['--help']); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "pydantic", "ortools", "numba"}
+
+
+def on_a_terminal(arguments, until, folder):
+    """Press Ctrl-C once the progress shows this text."""
+    screen, terminal = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "200"}
+    process = subprocess.Popen(
+        [*COMMAND, *arguments], cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=terminal
+    )
+    os.close(terminal)
+    shown, deadline = b"", time.monotonic() + 60
+    try:
+        while until not in shown and time.monotonic() < deadline:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        output = process.communicate(timeout=30)[0]
+    finally:
+        process.kill()
+        os.close(screen)
+    assert (until in shown, process.returncode) == (True, 130)
+    return json.loads(output)
+
+
+@pytest.mark.parametrize("engine", ["auto", "cpsat"])
+def test_ctrl_c_keeps_the_best_code(tmp_path, engine):
+    found = on_a_terminal(
+        ["solve", "full-4x12-g8", "--engine", engine, "--json", "-o", "r.json"], b"feasible", tmp_path
+    )
+    assert found["status"] == "feasible"
+    assert load_code(tmp_path / "r.json").lifting == found["lifting"]
+
+
+def test_ctrl_c_keeps_the_points_so_far(tmp_path):
+    arguments = ["simulate", "regular-3-24", "--ebn0", "1", "9", "--json", "-o", "r.csv"]
+    assert on_a_terminal(arguments, b"0.2682", tmp_path)["codes"][0]["points"][0]["complete"]
+    assert (tmp_path / "r.csv").read_text().count("\n") == 3
+
+
+def test_an_easy_problem_does_not_wait_for_a_compile_and_a_hard_one_keeps_its_time_limit(tmp_path):
+    environment = os.environ | {"TRADELIFT_CACHE": str(tmp_path)}
+    easy = subprocess.run([*COMMAND, "solve", "regular-3-24"], env=environment, capture_output=True, text=True)
+    assert (easy.returncode, "Compiling" in easy.stderr) == (0, False)
+    hard = subprocess.run(
+        [*COMMAND, "solve", "full-4x9-g8", "--time-limit", "2"], env=environment, capture_output=True, text=True
+    )
+    assert (hard.stdout[:8], "Compiling the lifting kernels" in hard.stderr) == ("feasible", True)

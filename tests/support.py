@@ -1,0 +1,55 @@
+"""What tests and benchmarks share."""
+
+import json
+import os
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tradelift.models import Instance
+from tradelift.solver import load_instance
+from tradelift.solver.formats.specs import overridden
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "tradelift.solver"]
+CODE_FILES = Path(os.environ.get("TRADELIFT_CODE_FILES", ROOT.parent / "shared" / "files"))
+
+
+def public_codes():
+    """The index of the public code files, which are not part of this repository; empty if they are absent."""
+    index = CODE_FILES / "index.json"
+    return [entry for entry in json.loads(index.read_text()) if entry["rank"]] if index.exists() else []
+
+
+def full(rows, columns, girth=6, weight=1, **keys):
+    """The instance of a fully connected base."""
+    return with_keys(Instance(base={"matrix": np.full((rows, columns), weight).tolist()}), girth=girth, **keys)
+
+
+def with_keys(spec, **keys):
+    """An instance, or a shipped one by name, with some keys changed."""
+    spec = load_instance(spec) if isinstance(spec, str) else spec
+    return Instance.model_validate(overridden(spec.model_dump(exclude_defaults=True), keys))
+
+
+def wait_for(condition, seconds=90):
+    """The condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+def ldpc_frame_errors(code, ratios):
+    """Which frames the `ldpc` package fails to decode in 50 iterations of sum-product."""
+    import ldpc
+
+    options = {"max_iter": 50, "bp_method": "product_sum", "input_vector_type": "received_vector"}
+    decoder, failed = ldpc.BpDecoder(code.h.toarray().astype(np.uint8), error_rate=0.1, **options), []
+    for frame in ratios.astype(float):
+        decoder.update_channel_probs(1 / (1 + np.exp(np.abs(frame))))
+        failed.append(decoder.decode((frame < 0).astype(np.uint8)).any())
+    return np.array(failed)

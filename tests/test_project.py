@@ -1,0 +1,89 @@
+"""The manual's examples, the direction of imports, and the installed package."""
+
+import ast
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLOW = {
+    "models": "errors lazy limits arrays specs results designs matrices cycles cpsat",
+    "solver": "runtime kernels analysis engines designs lifting coupling simulation formats batches paper cli __main__",
+}
+
+
+def examples(page):
+    return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, cli):
+    """A `toml` block is saved under the name in its first line. A command exits with 0, or as its comment says."""
+    names = {}
+    for language, text in examples(page):
+        if language == "toml":
+            Path(text.split()[1]).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(text, names)
+        else:
+            for line in text.splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                expected = re.search(r"# exits with (\d)", line)
+                result = cli(*arguments)
+                assert (program, result.code) == ("tradelift", int(expected[1]) if expected else 0), (line, result.err)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def imports(path):
+    return [
+        node.module
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom)
+    ]
+
+
+def test_imports_follow_the_flow():
+    order = [f"{package}.{stage}" for package, stages in FLOW.items() for stage in stages.split()]
+    for path in (path for package in FLOW for path in (ROOT / package).rglob("*.py") if path.name != "__init__.py"):
+        own = ".".join(path.relative_to(ROOT).with_suffix("").parts[:2])
+        for module in imports(path):
+            if (stage := ".".join(module.split(".")[1:3])) in order:
+                assert order.index(stage) <= order.index(own), f"{path} imports {module}"
+
+
+def test_the_verifier_shares_nothing_with_the_conditions():
+    for name in ("verify", "cycles", "lift", "rank", "chains"):
+        used = " ".join(imports(ROOT / "solver" / "analysis" / f"{name}.py"))
+        assert not re.search(r"models\.(cycles|cpsat|matrices)|engines|kernels", used)
+
+
+def test_a_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "tests"))
+    options = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, "--target", site, source], check=True)
+    for part in ("models", "solver", "instances"):
+        installed, written = (
+            {path.relative_to(top) for path in top.rglob("*.*")} for top in (site / "tradelift" / part, source / part)
+        )
+        assert installed == written
+    script = (
+        "from tradelift import solver; print(solver.__file__, solver.solve(solver.load_instance('base-2x3')).lifting)"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-c", script], cwd=site, env=os.environ | {"PYTHONPATH": str(site)}, text=True
+    )
+    assert output.split() == [str(site / "tradelift" / "solver" / "__init__.py"), "12"]
