@@ -44,6 +44,8 @@ class SolveResult(Result):
     kind: Literal["solve"] = "solve"
     base: list[list[int]]
     moves: Moves | None = Field(description="For each copy of H, where its rows stand in P.")
+    most_copies: int | None = Field(description='With copies = "max", how many copies might fit.')
+    base_cut_short: bool = Field(description="Time ran out while P was being packed, so nothing is proved.")
     lifting: int | None
     lower_bound: int | None = Field(description="The least allowed N not excluded; null if all are.")
     exponents: Exponents | None
@@ -57,4 +59,5 @@ class SolveResult(Result):
     @property
     def settled(self) -> bool:
         """Whether more search could not change the answer."""
-        return super().settled or (self.spec.lifting.fixed is not None and self.lifting is not None)
+        found_as_asked = self.spec.lifting.fixed is not None and self.lifting is not None
+        return (super().settled or found_as_asked) and not self.base_cut_short

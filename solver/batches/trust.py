@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from tradelift.models.cycles.conditions import InevitableCycle, cycle_conditions
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
 from tradelift.models.results.coupling import CoupleResult
@@ -16,16 +17,23 @@ Answer = TypeVar("Answer", bound=Result)
 def check(result: Result) -> None:
     """Verify the result's code, and that its status follows from what it holds. Proofs are not run again."""
     if isinstance(result, SolveResult):
-        if result.inevitable_cycle is not None and result.status == "infeasible" and result.lifting is None:
-            return
-        again = Account.continuing(result.spec, result.settings, result).result(0.0)
+        account = Account.continuing(result.spec, result.settings, result)
+        if result.inevitable_cycle is not None:
+            found = cycle_conditions(account.ledger.graph, result.spec.girth)
+            account.inevitable = found if isinstance(found, InevitableCycle) else None
+        again = account.result(0.0)
         for key in ("status", "lifting", "lower_bound", "girth"):
             if getattr(again, key) != getattr(result, key):
                 raise InputError(f"its {key} does not follow from its code and verdicts")
     elif result.status in ("optimal", "feasible") and not isinstance(result, DesignResult):
         Code.from_result(result)
-    if isinstance(result, PackResult) and len(result.moves) != result.copies:
-        raise InputError("its number of copies is not that of its matrix")
+    optimal = result.status == "optimal"
+    if isinstance(result, PackResult) and (
+        len(result.moves) != result.copies or optimal != (result.copies == result.upper_bound)
+    ):
+        raise InputError("its status and copies do not follow from its matrix and its bound")
+    if isinstance(result, CoupleResult) and optimal and result.lower_bound != result.memory:
+        raise InputError("its status does not follow from its memory and its bound")
 
 
 def combined(stored: Answer, new: Answer) -> Answer:
@@ -39,9 +47,19 @@ def combined(stored: Answer, new: Answer) -> Answer:
         merged = Account.continuing(stored.spec, stored.settings, stored, new).result(seconds)
         size = next((some.code for some in (new, stored) if some.lifting == merged.lifting and some.code), None)
         update = {
-            key: getattr(merged, key) for key in ("status", "reason", "lifting", "lower_bound", "exponents", "girth")
+            key: getattr(merged, key)
+            for key in (
+                "status",
+                "reason",
+                "lifting",
+                "lower_bound",
+                "exponents",
+                "girth",
+                "verdicts",
+                "base_cut_short",
+            )
         }
-        return stored.model_copy(update=update | {"verdicts": merged.verdicts, "code": size, "search_seconds": seconds})
+        return stored.model_copy(update=update | {"code": size, "search_seconds": seconds})
     return max(new, stored, key=_merit)
 
 
@@ -60,7 +78,7 @@ def _covers(new: SolveResult, stored: SolveResult) -> bool:
 
 def _merit(result: Result) -> tuple[float, ...]:
     if isinstance(result, SolveResult):
-        return len(result.moves or []), result.lifting is not None, -(result.lifting or 0)
+        return not result.base_cut_short, len(result.moves or []), result.lifting is not None, -(result.lifting or 0)
     if isinstance(result, PackResult):
         return result.copies, -result.upper_bound, result.matrix is not None
     if isinstance(result, CoupleResult):

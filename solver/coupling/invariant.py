@@ -28,6 +28,8 @@ from tradelift.solver.engines.greedy import choose_greedily
 from tradelift.solver.runtime.budget import Budget, Task
 from tradelift.solver.runtime.cache import ensure_compiled
 
+SCOPE = " for chains of every length"
+"""A very short chain may hold none of the cycles that the conditions rule out."""
 Engine = Callable[[float, Wanted], Attempt]
 """Searches one memory for the given effort, going on from its last call where it can."""
 
@@ -50,7 +52,7 @@ def invariant_results(spec: Instance, settings: Settings, budget: Budget) -> Ite
     )
     conditions = cycle_conditions(graph, spec.girth, reduce=False)
     if isinstance(conditions, InevitableCycle):
-        yield result.model_copy(update={"status": "infeasible", "reason": f"{conditions}, so no memory can work"})
+        yield result.model_copy(update={"status": "infeasible", "reason": f"{conditions}, so no memory works{SCOPE}"})
         return
     delays = Delays(conditions)
     yield result.model_copy(update={"lower_bound": delays.least_memory()})
@@ -59,7 +61,7 @@ def invariant_results(spec: Instance, settings: Settings, budget: Budget) -> Ite
         if exponents is not shown:
             result, shown = _with_code(result, exponents), exponents
         proved = lower == result.memory
-        reason = f"the least memory is {lower}" if proved else f"the least memory is from {lower} to {result.memory}"
+        reason = f"the least memory{SCOPE} is " + (f"{lower}" if proved else f"from {lower} to {result.memory}")
         yield result.model_copy(
             update={"status": "optimal" if proved else "feasible", "reason": reason, "lower_bound": lower}
         )

@@ -9,6 +9,8 @@ from tradelift.models.errors import InputError
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.formats.text import LOOKALIKES, Text
 
+WORDS = ("copies", "placement", "task")
+"""Keys whose values are words of the format, in any letter case."""
 STRING_OR_COMMENT = re.compile(
     r'''("""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')|(?:#|//|%|^[ \t]*;).*|/\*(?s:.*?)\*/''', re.M
 )
@@ -35,7 +37,14 @@ def parse_document(text: Text, as_json: bool) -> dict[str, Any]:
 
 
 def _parse(content: str, as_json: bool) -> object:
-    return json.loads(content, object_pairs_hook=_without_repeats) if as_json else tomllib.loads(content)
+    if as_json:
+        return json.loads(content, object_pairs_hook=_without_repeats, parse_float=_number)
+    return tomllib.loads(content, parse_float=_number)
+
+
+def _number(word: str) -> float:
+    """MATLAB and NumPy write whole numbers as 2.0."""
+    return int(float(word)) if float(word).is_integer() and not word.endswith(".000") else float(word)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -49,8 +58,9 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 def _in_lower_case(value: Any) -> Any:
     if isinstance(value, dict):
-        # The terms of the bounds are named by capitals, as in the paper.
         pairs = [(re.sub(r"[ -]", "_", key.strip().lower()), item) for key, item in value.items()]
+        pairs = [(key, item.strip().lower() if key in WORDS and isinstance(item, str) else item) for key, item in pairs]
+        # The terms of the bounds are named by capitals, as in the paper.
         return _without_repeats([(key, item if key == "terms" else _in_lower_case(item)) for key, item in pairs])
     if isinstance(value, list) and value and isinstance(value[0], dict):
         return [_in_lower_case(item) for item in value]

@@ -30,7 +30,7 @@ def read_sionna(text: Text, lifting: int | None) -> Shifts:
     row = None
     for line in text.data_lines():
         fields = _fields(line)
-        if not cells and [field for field in fields if field] == list("01234567"):
+        if not cells and [line.whole(field) for field in fields if field] == list(range(len(SETS))):
             continue
         if len(fields) != 10:
             raise line.error(f"expected a row, a column and eight shifts; found {len(fields)} fields")

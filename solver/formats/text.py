@@ -22,7 +22,8 @@ LOOKALIKES = str.maketrans(
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u200b\u2060\ufeff\x1a", "")
 )
-COMMENT = re.compile(r"#|%|//")
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//")
+"""A spreadsheet's error value, such as #DIV/0!, is a bad cell and no comment."""
 NUMBER = re.compile(r"[+-]?\d{1,18}(?:(?:\.\d*)?[eE][+-]?\d{1,2}|\.(?!000$)0*)?", re.ASCII)
 
 
@@ -47,6 +48,7 @@ class Text:
                 raise InputError(f"byte {error.start}: the file is not valid {encoding.upper()}") from None
             content, notes = data.decode("cp1252", errors="replace"), ["not UTF-8, so read as Windows-1252"]
         content = re.sub(r"\r+\n|\r", "\n", content).rstrip("\x1a")
+        content = re.sub(r"(?m)^```\w*$", "", content)
         if "\0" in content:
             raise InputError(f"line {content.count(chr(10), 0, content.index(chr(0))) + 1}: this is not a text file")
         if not content.strip():

@@ -37,7 +37,9 @@ class Account:
         if not all(spec.same_but_for_lifting(result.spec) for result in earlier):
             raise InputError("the result to continue from answers another question: its girth or base differs")
         try:
-            account = cls(spec, settings, build_base(spec, Budget(), earlier[0].moves))
+            account = cls(
+                spec, settings, build_base(spec, Budget(), min(earlier, key=lambda result: result.base_cut_short))
+            )
             for result in earlier:
                 if result.base != account.ledger.base or result.moves != account.base.moves:
                     raise WrongCode("its base matrix is not that of its spec")
@@ -52,14 +54,22 @@ class Account:
         status, reason = self._judge(best.lifting if best else None, lower, verdicts)
         if self.inevitable is not None:
             status, reason, lower, verdicts = "infeasible", f"{self.inevitable}, so no N can work", None, []
+        copies, most = len(self.base.moves or []), self.base.most_copies
+        if self.base.cut_short:
+            status = "unknown" if best is None else "feasible"
+            reason = f"time ran out while packing P, at {copies} copies; for that smaller base, {reason}"
+        elif most is not None and copies < most:
+            reason += f"; the base has {copies} copies, and up to {most} may fit"
         return SolveResult.model_construct(
             status=status,
-            reason=reason + self.base.caveat,
+            reason=reason,
             spec=self.spec,
             settings=self.settings,
             search_seconds=seconds,
             base=self.ledger.base,
             moves=self.base.moves,
+            most_copies=most,
+            base_cut_short=self.base.cut_short,
             lifting=best and best.lifting,
             lower_bound=lower,
             exponents=best and best.exponents,

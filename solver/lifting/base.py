@@ -11,9 +11,10 @@ from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
 from tradelift.models.matrices.packing import place_copies
 from tradelift.models.matrices.protograph import Protograph
+from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.fields import Moves
 from tradelift.models.specs.instance import BaseSpec, Instance
-from tradelift.solver.analysis.verify import verify_packing
+from tradelift.solver.analysis.verify import WrongCode, verify_packing
 from tradelift.solver.designs.pack import enough_copies
 from tradelift.solver.runtime.budget import Budget
 
@@ -24,25 +25,31 @@ class Base:
 
     graph: Protograph
     moves: Moves | None = None
-    caveat: str = ""
+    most_copies: int | None = None
+    cut_short: bool = False
+    """Time ran out while packing, so this is not yet the base that the instance means."""
 
 
-def build_base(spec: Instance, budget: Budget, moves: Moves | None = None) -> Base:
-    """The same instance always gives the same base, unless time runs out. `moves` reuses an earlier P."""
+def build_base(spec: Instance, budget: Budget, earlier: SolveResult | None = None) -> Base:
+    """The same instance always gives the same base, unless time runs out. An earlier result's P is reused."""
     if spec.base.matrix is not None:
         return Base(Protograph(np.array(spec.base.matrix, dtype=np.int64), None, spec.base.pins))
-    h, caveat = matrix_of(spec).h, ""
+    h = matrix_of(spec).h
     limits.require_base(h.shape, h.nnz)
-    if moves is None:
-        packing = enough_copies(h, spec.base, budget.part(0.5) if spec.base.copies == "max" else budget)
-        moves = packing.moves
-        if spec.base.copies == "max" and len(moves) < packing.most:
-            caveat = f"; the base has {len(moves)} copies, and up to {packing.most} may fit"
+    if earlier is None:
+        open_ended = spec.base.copies == "max" and spec.base.placement == "permutation"
+        packing, cut_short = enough_copies(h, spec.base, budget.part(0.5 if open_ended else 1.0))
+        moves, most = packing.moves, packing.most if spec.base.copies == "max" else None
+    else:
+        moves, most, cut_short = earlier.moves or [], earlier.most_copies, earlier.base_cut_short
+        if not cut_short and spec.base.copies not in ("max", len(moves)):
+            raise WrongCode(f"it has {len(moves)} copies, not {spec.base.copies}")
     verify_packing(h, moves)
     first = _first_weights(h, moves, spec.base)
     limits.require_base((h.shape[0], h.shape[1] * len(moves)), int(first.sum()) * len(moves))
     tied = moves if spec.base.tie and len(moves) > 1 else None
-    return Base(Protograph(place_copies(first, moves).toarray(), tied, spec.base.pins), moves, caveat)
+    pins = [pin for pin in spec.base.pins if not cut_short or pin.column < h.shape[1] * len(moves)]
+    return Base(Protograph(place_copies(first, moves).toarray(), tied, pins), moves, most, cut_short)
 
 
 def _first_weights(h: Sparse, moves: Moves, spec: BaseSpec) -> Sparse:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tradelift.solver.engines.exhaustive import Shard
     from tradelift.solver.engines.leaders import Leaders
 
+CONSTANT = "a sum that is always 0 at this N"
 CPSAT_CONDITIONS = 300_000
 """Past this many, building one CP-SAT model takes longer than a time limit can wait."""
 
@@ -43,7 +44,7 @@ class CpsatProver(Lane):
         problem, tries = self.problem, self._tries[lifting]
         system, effort = system_at(problem.conditions, lifting), 1e-3
         if system is None:
-            problem.ledger.exclude(lifting, "pins")
+            problem.ledger.exclude(lifting, CONSTANT)
         else:
             arguments = system, problem.symmetry.rules, problem.conditions
             encoding = choose_encoding(*arguments)
@@ -101,7 +102,7 @@ class TreeProver(Lane):
                 self._shards = {n: shards for n, shards in self._shards.items() if problem.ledger.is_open(n)}
                 system = system_at(problem.conditions, lifting)
                 if system is None:
-                    problem.ledger.exclude(lifting, "pins")
+                    problem.ledger.exclude(lifting, CONSTANT)
                 if system is None or not fits(system):
                     return effort
                 plan = make_plan(system, problem.symmetry.rules)

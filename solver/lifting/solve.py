@@ -49,7 +49,7 @@ def bounds(spec: Instance) -> Bounds:
 
 
 def _results(spec: Instance, settings: Settings, previous: SolveResult | None, budget: Budget) -> Iterator[SolveResult]:
-    if previous is None:
+    if previous is None or (previous.base_cut_short and spec.same_but_for_lifting(previous.spec)):
         account = Account(spec, settings, build_base(spec, budget))
     else:
         account = Account.continuing(spec, settings, previous)

@@ -44,7 +44,8 @@ def first_code(path, target=""):
         solve, load_instance(path).model_copy(update={"girth": 8}), lambda result: result.lifting, 30
     )
     run = process("solve", path, "--girth", 8, "--time-limit", 25 if target else 4, "--json")
-    measured = f"{result.conditions:,} conditions: {seconds:.1f} s; N = {run.json['lifting']} after {run.seconds:.0f} s, {run.megabytes:.0f} MB"
+    measured = f"{result.conditions:,} conditions: {seconds:.1f} s; "
+    measured += f"N = {run.json['lifting']} after {run.seconds:.0f} s, {run.megabytes:.0f} MB"
     return Line(
         Path(path).name,
         measured,

@@ -11,10 +11,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support import COMMAND, full, wait_for
+from tests.support import COMMAND, ROOT, full, wait_for
 from tradelift.models import InputError, Settings
 from tradelift.solver import batch, load_result, save, solve
 from tradelift.solver.batches.store import Store
+from tradelift.solver.batches.trust import check
 
 ONE = Settings(workers=1)
 
@@ -157,3 +158,20 @@ def test_a_crashed_worker_is_listed_and_stops_nothing_else(long_run, tmp_path):
     assert process.wait(60) == 1
     hard, easy = csv.DictReader((tmp_path / "summary.csv").read_text().splitlines())
     assert (hard["status"], bool(hard["lifting"]), easy["status"]) == ("crashed", True, "optimal")
+
+
+@pytest.mark.parametrize(
+    ("name", "damage"),
+    [
+        ("solve-1", {"status": "infeasible", "lifting": None, "exponents": None, "inevitable_cycle": []}),
+        ("solve-1", {"girth": 8}),
+        ("pack-1", {"upper_bound": 6}),
+        ("couple-1", {"status": "optimal"}),
+        ("couple-1", {"girth": 8}),
+    ],
+)
+def test_a_status_that_does_not_follow_is_damage(name, damage):
+    result = load_result(ROOT / "tests" / "fixtures" / f"{name}.json")
+    check(result)
+    with pytest.raises(InputError):
+        check(result.model_copy(update=damage))

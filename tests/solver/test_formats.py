@@ -36,6 +36,8 @@ HABITS = {
     "title": lambda text: ("My code, second try\n" + text).encode(),
     "signs of a PDF": lambda text: text.replace("-", "−").replace(" ", "\u00a0").encode(),
     "capitals": lambda text: text.upper().encode(),
+    "Markdown fence": lambda text: f"```text\n{text}```\n".encode(),
+    "whole numbers with a point": lambda text: re.sub(r"(\d+)", r"\1.0", text).encode(),
     "no last newline": lambda text: text.rstrip().encode(),
 }
 
@@ -190,6 +192,8 @@ def test_a_bad_code_file_names_itself_the_place_and_the_cause(file, name, conten
         ("a.json", '{"girth": 8, "girth": 6}', "comes twice"),
         ("a.json", "[" * 100_000, "nested too deeply|line 1"),
         ("a.txt", "1 2 4 8 16\n5 10 20 9 18", "line 1: .*ambiguous"),
+        ("a.csv", "#DIV/0!,1,2\n1,1,1", "line 1: '#DIV/0!' is not a whole number"),
+        ("a.csv", "1,1,#N/A\n1,1,#N/A", "line 1: '#N/A' is not a whole number"),
         ("a.txt", "2 2\n1 1\n1 1", "line 1: this could be a header"),
         ("a.blocks", "(0,1,2) 3 (4,5,6)", "line 1: '3' is outside any block"),
     ],

@@ -6,6 +6,7 @@ from tests.support import full, with_keys
 from tradelift.models import InputError, Instance, Pin, Settings
 from tradelift.solver import load_code, load_instance, shipped_instances, solve
 from tradelift.solver.analysis.verify import WrongCode, verify_code
+from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import build_base
 from tradelift.solver.runtime.budget import Budget
 
@@ -181,3 +182,15 @@ def test_every_kept_code_verifies(name):
         verify_code(code.exponents, code.lifting, graph.base.tolist(), spec.girth, tied_moves=graph.moves) >= spec.girth
     )
     assert spec.code.command or "printed" in spec.notes
+
+
+@pytest.mark.parametrize("copies", ["max", 5])
+def test_a_base_that_the_clock_cut_short_proves_nothing_and_is_packed_again(copies):
+    spec = with_keys("regular-3-24", base={"copies": copies})
+    hurried = solve(spec, Settings(time_limit=1e-9))
+    assert (hurried.status, hurried.base_cut_short, hurried.settled) == ("unknown", True, False)
+    assert solve(spec, ONE, previous=hurried).lifting == 41
+    account = Account.continuing(spec, ONE, hurried)
+    small = solve(with_keys("regular-3-24", base={"copies": 1}), ONE)
+    account.ledger.record(small.lifting, small.exponents, "cpsat")
+    assert account.result(0).status == "feasible"
