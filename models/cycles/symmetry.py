@@ -30,13 +30,15 @@ class Rules:
     """For each variable, an earlier one that it is not below, or −1: a symmetry exchanges the two."""
     halved: Ints
     """Variables that are at most N/2: a symmetry negates one and keeps all that come before it."""
-    mirrored: Ints
-    """Those of `halved` that a symmetry negates while keeping every other variable."""
 
     @classmethod
     def none(cls, variables: int) -> "Rules":
         """No rules, for a system whose symmetries are not known."""
-        return cls(np.full(variables, -1), np.zeros(0, np.int64), np.zeros(0, np.int64))
+        return cls(np.full(variables, -1), np.zeros(0, np.int64))
+
+    def head(self, variables: int) -> "Rules":
+        """The rules on the first variables alone, which the beginning of the least solution keeps."""
+        return Rules(self.after[:variables], self.halved[self.halved < variables])
 
     def sizes(self, system: System) -> Ints:
         """How many values, from 0, each variable has left."""
@@ -77,7 +79,7 @@ class Symmetry:
     def rules(self) -> Rules:
         """For each generator, the comparison at the first variable that it changes."""
         size = self.conditions.variables
-        after, halved, mirrored = np.full(size, -1), set(), set()
+        after, halved = np.full(size, -1), set()
         identity = sparse.eye_array(size, dtype=np.int64, format="csr")
         for linear in self.maps:
             changed = np.unique((linear - identity).nonzero()[0])
@@ -90,9 +92,7 @@ class Symmetry:
                 after[targets[0]] = max(after[targets[0]], first)
             elif coefficients == [-1] and targets == [first]:
                 halved.add(first)
-                if len(changed) == 1:
-                    mirrored.add(first)
-        return Rules(after, np.array(sorted(halved), np.int64), np.array(sorted(mirrored), np.int64))
+        return Rules(after, np.array(sorted(halved), np.int64))
 
     @cached_property
     def images(self) -> list[Ints]:

@@ -26,6 +26,11 @@ class System:
         """Whether a unit times a solution is a solution."""
         return not self.constants.any() and bool((self.sizes == self.modulus).all())
 
+    def head(self, variables: int) -> "System":
+        """The conditions on the first variables alone. If they have no solution, the whole has none."""
+        inside = self.sums.indices[self.sums.indptr[1:] - 1] < variables
+        return System(self.modulus, self.sums[inside][:, :variables], self.constants[inside], self.sizes[:variables])
+
     def tension(self) -> float:
         """The conditions expected to fail at random values, for each unit of the variables' entropy.
 

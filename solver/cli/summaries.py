@@ -219,7 +219,7 @@ def of_simulation(simulation: Simulation) -> str:
                 f"{p.fer:.3e}",
                 "{:.2e} to {:.2e}".format(*p.fer_interval),
                 f"{p.ber:.3e}",
-                "" if p.complete else "cut short",
+                "" if p.complete else "fewer errors than asked for",
             )
             for p in curve.points
         ]

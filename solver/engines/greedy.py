@@ -1,4 +1,4 @@
-"""A first solution at once, with no solver and no kernel: each variable takes the least value that it may."""
+"""A first solution at once, with no solver and no kernel: the variables are set one by one."""
 
 import numpy as np
 
@@ -6,8 +6,11 @@ from tradelift.models.arrays import Ints
 from tradelift.models.cycles.system import System
 
 
-def choose_greedily(system: System) -> Ints | None:
-    """A solution, or None if some variable has no value left."""
+def choose_greedily(system: System, generator: np.random.Generator | None = None) -> Ints | None:
+    """A solution, or None if some variable has no value left.
+
+    The least values fit into the smallest N. Where N is given, random ones make fewer cycles just above the girth.
+    """
     modulus, ends = system.modulus, system.sums.indptr[1:] - 1
     order = np.argsort(system.sums.indices[ends], kind="stable")
     sums, constants, factors = system.sums[order], system.constants[order], system.sums.data[ends][order]
@@ -21,5 +24,5 @@ def choose_greedily(system: System) -> Ints | None:
             allowed &= ~np.isin(np.arange(size) * factor % modulus, forbidden[factors[closing] == factor])
         if not allowed.any():
             return None
-        values[variable] = allowed.argmax()
+        values[variable] = allowed.argmax() if generator is None else generator.choice(np.flatnonzero(allowed))
     return values

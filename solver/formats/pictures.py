@@ -1,9 +1,12 @@
 """Pictures: the graph of trades, the pattern of H and error-rate curves."""
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
+from itertools import islice
 
+import networkx as nx
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -35,18 +38,9 @@ def plain(name: str) -> str:
 
 def trades(design: DesignSpec, disjoint: Sequence[tuple[int, int]]) -> Figure:
     """The graph of trades, with a largest set of disjoint trades in bold."""
-    import networkx as nx
-
     blocks = design.all_blocks
     graph, small = graph_of_trades(blocks), len(blocks) <= LABELLED_BLOCKS
-    if len(blocks) <= 100 and nx.is_connected(graph):
-        places = nx.kamada_kawai_layout(graph)
-    else:
-        places = (
-            nx.spring_layout(graph, seed=0)
-            if 16 < len(blocks) < 500
-            else nx.circular_layout(list(nx.dfs_preorder_nodes(graph)))
-        )
+    places = _layout(graph)
     figure = Figure(figsize=(6, 5.2) if small else (9, 8))
     axes = figure.subplots()
     width = 1.2 if len(blocks) < 500 else 0.15
@@ -56,13 +50,33 @@ def trades(design: DesignSpec, disjoint: Sequence[tuple[int, int]]) -> Figure:
         box = {"boxstyle": "round,pad=0.3", "facecolor": "white", "edgecolor": INK}
         nx.draw_networkx_labels(graph, places, dict(enumerate(map(show, blocks))), ax=axes, font_size=9, bbox=box)
         pairs = {(u, v): "{{{},{}}}".format(*pair) for u, v, pair in graph.edges(data="pair")}
-        nx.draw_networkx_edge_labels(graph, places, pairs, ax=axes, font_size=7, label_pos=0.36, rotate=False)
+        for (u, v), label in pairs.items():
+            # Long edges cross near their middles, so their labels stand nearer to one end.
+            along = 0.25 if math.dist(places[u], places[v]) > 1.2 and graph.degree[u] > 2 else 0.5
+            at = (1 - along) * places[u] + along * places[v]
+            axes.text(at[0], at[1], label, fontsize=7, ha="center", va="center", backgroundcolor="white")
     else:
         nx.draw_networkx_nodes(graph, places, ax=axes, node_size=max(2, 2000 // len(blocks)), node_color=INK)
     axes.set_title(f"{len(blocks)} blocks, {graph.number_of_edges()} trades, {len(disjoint)} disjoint ones in red")
-    axes.margins(0.08)
+    axes.margins(0.1)
+    axes.set_aspect("equal")
     axes.set_axis_off()
     return figure
+
+
+def _layout(graph: nx.Graph) -> dict[int, np.ndarray]:
+    """Each connected part in a square of its own: a small one on a circle along a long cycle."""
+    parts = [graph.subgraph(part) for part in sorted(nx.connected_components(graph), key=len, reverse=True)]
+    across, places = math.ceil(math.sqrt(len(parts))), {}
+    for number, part in enumerate(parts):
+        if 12 < len(part) <= 250:
+            spread = nx.kamada_kawai_layout(part)
+        else:
+            cycle = max(islice(nx.simple_cycles(part), 2000), key=len, default=[]) if len(part) <= 12 else []
+            spread = nx.circular_layout(list(dict.fromkeys([*cycle, *nx.dfs_preorder_nodes(part)])))
+        corner = 3.0 * np.array([number % across, -(number // across)])
+        places |= {node: place + corner for node, place in spread.items()}
+    return places
 
 
 def raster(h: Sparse, pixels: int = PIXELS) -> np.ndarray:

@@ -2,11 +2,14 @@
 
 import threading
 from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from tradelift.models.cycles.system import system_at
+from tradelift.models.cycles.conditions import Conditions
+from tradelift.models.cycles.symmetry import Rules
+from tradelift.models.cycles.system import System, system_at
 from tradelift.solver.lifting.lane import Job, Lane, Problem
 from tradelift.solver.runtime.budget import Budget
 
@@ -15,6 +18,8 @@ if TYPE_CHECKING:
     from tradelift.solver.engines.leaders import Leaders
 
 CONSTANT = "a sum that is always 0 at this N"
+CORNERS = (80, 160, 320)
+"""How many variables the corners have that are tried before a large, sparse problem."""
 CPSAT_CONDITIONS = 300_000
 """Past this many, building one CP-SAT model takes longer than a time limit can wait."""
 
@@ -42,22 +47,33 @@ class CpsatProver(Lane):
         from tradelift.solver.engines.cpsat import choose_encoding, formulate, search_with_cpsat
 
         problem, tries = self.problem, self._tries[lifting]
-        system, effort = system_at(problem.conditions, lifting), 1e-3
-        if system is None:
-            problem.ledger.exclude(lifting, CONSTANT)
-        else:
-            arguments = system, problem.symmetry.rules, problem.conditions
-            encoding = choose_encoding(*arguments)
-            allowance, wanted = self._first_effort * 4**tries, problem.wanted(lifting, budget)
-            attempt = search_with_cpsat(formulate(encoding, *arguments), problem.seed + tries, allowance, wanted)
-            if attempt.values is not None:
-                problem.record(lifting, attempt.values, f"cpsat ({encoding})")
-            elif attempt.exhausted:
+        effort, wanted = 1e-3, problem.wanted(lifting, budget)
+        for part in self._parts(lifting):
+            encoding = choose_encoding(*part)
+            attempt = search_with_cpsat(
+                formulate(encoding, *part), problem.seed + tries, self._first_effort * 4**tries, wanted
+            )
+            effort += attempt.effort
+            if attempt.exhausted:
                 problem.ledger.exclude(lifting, f"cpsat ({encoding})")
-            effort = attempt.effort
+            elif attempt.values is not None and len(attempt.values) == problem.conditions.variables:
+                problem.record(lifting, attempt.values, f"cpsat ({encoding})")
+            if attempt.values is None or not wanted():
+                break
         self._tries[lifting] += 1
         self._busy.remove(lifting)
         return effort
+
+    def _parts(self, lifting: int) -> Iterator[tuple[System, Rules, Conditions | None]]:
+        """The whole problem, after corners of it if it is large and sparse: one is often enough to exclude an N."""
+        conditions, rules = self.problem.conditions, self.problem.symmetry.rules
+        if (system := system_at(conditions, lifting)) is None:
+            self.problem.ledger.exclude(lifting, CONSTANT)
+            return
+        for corner in CORNERS if conditions.girth > 6 and conditions.widest <= 3 else ():
+            if 2 * corner < conditions.variables:
+                yield system.head(corner), rules.head(corner), None
+        yield system, rules, conditions
 
 
 class TreeProver(Lane):

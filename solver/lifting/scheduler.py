@@ -7,6 +7,8 @@ import threading
 import time
 from collections.abc import Sequence
 
+import numpy as np
+
 from tradelift.models.cycles.substitution import families
 from tradelift.models.cycles.system import system_at
 from tradelift.models.errors import InputError
@@ -30,7 +32,7 @@ def search(problem: Problem, settings: Settings, budget: Budget) -> None:
     if settings.engine == "cpsat" and (count := problem.conditions.sums.shape[0]) > CPSAT_CONDITIONS:
         raise InputError(f"engine: {count:,} conditions are past the limit of {CPSAT_CONDITIONS:,} for cpsat; use auto")
     start = _first_code(problem, budget, keep=not forced and (settings.engine == "auto" or not ledger.bounded))
-    if settings.engine == "auto" and not forced and _suits_cpsat(problem):
+    if settings.engine == "auto" and not forced and _suits_cpsat(problem, 20_000):
         _open_with_cpsat(problem, budget)
     if settings.engine != "cpsat" and not ledger.settled:
         if not is_compiled("lifting"):
@@ -77,8 +79,10 @@ def _lanes(problem: Problem, settings: Settings, start: int) -> list[Lane]:
             lanes.append(TreeProver(problem, settings.workers, delay=0.1))
         if engine == "cpsat":
             lanes.append(CpsatProver(problem, 3.0))
+        elif engine == "auto" and _suits_cpsat(problem, 100_000):
+            lanes.append(CpsatProver(problem, 0.7, delay=1.0))
         elif engine == "auto" and problem.conditions.sums.shape[0] <= 50_000:
-            lanes.append(CpsatProver(problem, *((0.7, 1.0) if _suits_cpsat(problem) else (0.03, 20.0))))
+            lanes.append(CpsatProver(problem, 0.03, delay=20.0))
     if structure != "none" and (structure != "auto" or engine == "auto"):
         lanes.append(Finder(problem, lambda: families(problem.symmetry, structure), ENGINES[engine], start, 0.05))
     return lanes
@@ -88,9 +92,10 @@ def _first_code(problem: Problem, budget: Budget, keep: bool) -> int:
     """Raise N by half until the greedy choice succeeds, and return that N or the last one tried."""
     ledger = problem.ledger
     lifting = next(ledger.rising())
+    generator = np.random.default_rng(problem.seed) if ledger.spec.lifting.fixed else None
     while ledger.best is None and budget.running():
         system = system_at(problem.conditions, lifting)
-        values = None if system is None else choose_greedily(system)
+        values = None if system is None else choose_greedily(system, generator)
         if values is not None and keep:
             problem.record(lifting, values, "greedy")
         higher = next(ledger.rising(lifting * 3 // 2 + 1), None) or next(ledger.falling(2 * lifting), lifting)
@@ -100,11 +105,11 @@ def _first_code(problem: Problem, budget: Budget, keep: bool) -> int:
     return ledger.best.lifting if ledger.best else lifting
 
 
-def _suits_cpsat(problem: Problem) -> bool:
+def _suits_cpsat(problem: Problem, most_conditions: int) -> bool:
     """Girth 6, conditions on three variables at most, and tiny problems: there CP-SAT often ends the search."""
     conditions = problem.conditions
     count = conditions.sums.shape[0]
-    return count <= 60 or (count <= 20_000 and (conditions.girth == 6 or conditions.widest <= 3))
+    return count <= 60 or (count <= most_conditions and (conditions.girth == 6 or conditions.widest <= 3))
 
 
 def _open_with_cpsat(problem: Problem, budget: Budget) -> None:

@@ -55,7 +55,7 @@ def test_a_trade_base_needs_only_the_differences_in_its_cells():
     base = 2 * matrix_of(load_instance("dgdd-2-4-first")).h.toarray()
     conditions = cycle_conditions(Protograph(base), 8)
     assert (conditions.variables, conditions.widest) == (24, 3)
-    assert len(Symmetry(conditions).rules.mirrored) == 24
+    assert len(Symmetry(conditions).rules.halved) == 24
 
 
 def test_automorphisms_are_found_and_others_are_refused():

@@ -80,6 +80,8 @@ def test_exact_engines_agree_with_brute_force_on_every_n(seed):
         if (system := system_at(conditions, lifting)) is None:
             assert not exists
             continue
+        corner = conditions.variables // 2 + 1
+        assert not exists or tree_answer(system.head(corner), Symmetry(conditions).rules.head(corner), []) is not None
         for engine, values in exact_answers(conditions, system):
             assert (values is not None) == exists, (engine, lifting)
             if exists:
