@@ -9,7 +9,7 @@ install: $(READY)
 # mypy and editors find the packages under their installed names through the links.
 $(READY): pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	mkdir -p .venv/links/tradelift
 	for part in instances models solver; do ln -sfn ../../../$$part .venv/links/tradelift/$$part; done

@@ -45,7 +45,7 @@ class SolveResult(Result):
     base: list[list[int]]
     moves: Moves | None = Field(description="For each copy of H, where its rows stand in P.")
     most_copies: int | None = Field(description='With copies = "max", how many copies might fit.')
-    base_cut_short: bool = Field(description="Time ran out while P was being packed, so nothing is proved.")
+    base_cut_short: bool = Field(description="Time ran out while the base was being built, so nothing is proved.")
     lifting: int | None
     lower_bound: int | None = Field(description="The least allowed N not excluded; null if all are.")
     exponents: Exponents | None

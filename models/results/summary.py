@@ -32,4 +32,5 @@ class BatchSummary(Frozen):
     """The instances of a run, and then any other results in its folder."""
 
     rows: list[Row]
+    instances: int = Field(description="How many of the rows belong to this run.")
     skipped: int = Field(description="Instances that were settled before this run.")

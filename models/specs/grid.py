@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from tradelift.models import limits
 from tradelift.models.specs.fields import Frozen, Positive
@@ -21,7 +21,7 @@ PLACES = {
 }
 
 
-def _listed(value: object) -> object:
+def _listed(value: object) -> list[Any]:
     if isinstance(value, str):
         if not (ends := re.fullmatch(r"\s*(\d{1,9})\s*(?:\.\.\.?|…|to|-|–)\s*(\d{1,9})\s*", value)):
             raise ValueError(f'expected a number, a list, or a range such as "4..12"; got {value!r}')
@@ -47,6 +47,12 @@ class Grid(Frozen):
     lifting: Axis | None = None
     slab_rows: Axis | None = None
     length: Axis | None = None
+
+    @field_validator("girth", mode="before")
+    @classmethod
+    def _even_within_a_range(cls, value: object) -> object:
+        listed = _listed(value)
+        return [girth for girth in listed if girth % 2 == 0] if isinstance(value, str) else listed
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -34,6 +34,10 @@ class BaseSpec(Frozen):
     copies: Copies = 1
     placement: Literal["shift", "permutation"] = "shift"
     tie: bool = Field(default=True, description="Each copy takes the shifts of the first, moved with its rows.")
+    moves: Annotated[list[list[Natural]], Field(min_length=1)] | None = Field(
+        default=None, description="P itself: for each copy, the row of P in which each row of H stands."
+    )
+    punctured: list[Natural] = Field(default=[], description="The columns of the base that are not sent.")
     pins: list[Pin] = Field(default=[], description="Shifts that are given, not searched for.")
 
     @model_validator(mode="after")
@@ -41,9 +45,12 @@ class BaseSpec(Frozen):
         given = [key for key in ("matrix", "cell_weight", "column_weight") if getattr(self, key) is not None]
         if len(given) > 1:
             raise ValueError(f"{given[0]} and {given[1]} exclude each other")
+        packs = self.copies != 1 or self.placement != "shift"
+        if self.moves is not None and packs:
+            raise ValueError("moves gives P itself, so copies and placement do not go with it")
         if self.matrix is not None:
-            if self.copies != 1 or self.placement != "shift":
-                raise ValueError("copies and placement go with a design, not with a matrix")
+            if packs or self.moves is not None:
+                raise ValueError("copies, placement and moves go with a design, not with a matrix")
             edges = sum(map(sum, self.matrix))
             limits.require_base((len(self.matrix), len(self.matrix[0])), edges)
             if not edges:

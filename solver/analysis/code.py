@@ -70,7 +70,7 @@ class Code:
             if result.exponents is None or result.lifting is None:
                 return None
             verify_code(result.exponents, result.lifting, result.base, spec.girth, spec.base.pins)
-            return cls.from_exponents(result.exponents, result.lifting, name)
+            return cls.from_exponents(result.exponents, result.lifting, name, spec.base.punctured)
         if isinstance(result, CoupleResult):
             if not (result.syndrome_matrices and result.length and result.constraint_length):
                 return None

@@ -7,7 +7,7 @@ system in the free rows.
 
 import heapq
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -18,17 +18,19 @@ LANES = 1024
 """How many candidate sums are carried through the matrix at a time."""
 
 
-def code_size(h: Sparse) -> CodeSize:
-    """Length, rank, dimension and rate."""
+def code_size(h: Sparse, punctured: int = 0, wanted: Callable[[], bool] = lambda: True) -> CodeSize:
+    """Length, rank, dimension, and the rate over the bits that are sent."""
     rows, length = h.shape
-    rank = gf2_rank(h)
-    return CodeSize(rows=rows, length=length, rank=rank, dimension=length - rank, rate=(length - rank) / length)
+    rank = gf2_rank(h, wanted)
+    return CodeSize(
+        rows=rows, length=length, rank=rank, dimension=length - rank, rate=(length - rank) / (length - punctured)
+    )
 
 
-def gf2_rank(h: Sparse) -> int:
-    """The rank of a matrix of zeros and ones."""
+def gf2_rank(h: Sparse, wanted: Callable[[], bool] = lambda: True) -> int:
+    """The rank of a matrix of zeros and ones. Raises TimeoutError once `wanted` is false."""
     columns = row_lists(h.T)
-    free, pivots = _triangulate(row_lists(h), columns)
+    free, pivots = _triangulate(row_lists(h), columns, wanted)
     pivot_columns = {column for _, column in pivots}
     checks = [rows for column, rows in enumerate(columns) if rows and column not in pivot_columns]
     random.Random(0).shuffle(checks)
@@ -50,17 +52,20 @@ def gf2_rank(h: Sparse) -> int:
         few = len(sums) <= LANES
         failing = bytearray([not few]) * len(checks)
         for start in range(0, len(sums), LANES):
+            _go_on(wanted)
             some = sums[start : start + LANES]
             member = extend(some)
             failures += _transpose([_parity(member, rows) for rows in sample], len(some))
             if few:
                 failing = bytearray(bool(_parity(member, rows)) for rows in checks)
-        sums = list(_passing(failures, sums))
+        sums = list(_passing(failures, sums, wanted))
         checks = [rows for place, rows in enumerate(checks) if failing[place] and place >= len(sample)]
     return int(h.shape[0]) - len(sums)
 
 
-def _triangulate(rows: list[list[int]], columns: list[list[int]]) -> tuple[list[int], list[tuple[int, int]]]:
+def _triangulate(
+    rows: list[list[int]], columns: list[list[int]], wanted: Callable[[], bool]
+) -> tuple[list[int], list[tuple[int, int]]]:
     """The free rows, and each other row with the column that decides it."""
     undecided = [len(column) for column in columns]
     queue = [(count, column) for column, count in enumerate(undecided) if count]
@@ -73,6 +78,7 @@ def _triangulate(rows: list[list[int]], columns: list[list[int]]) -> tuple[list[
             continue
         row = next(row for row in columns[column] if not decided[row])
         decided[row] = True
+        _go_on(wanted)
         if count == 1:
             pivots.append((row, column))
         else:
@@ -82,6 +88,11 @@ def _triangulate(rows: list[list[int]], columns: list[list[int]]) -> tuple[list[
             if undecided[other]:
                 heapq.heappush(queue, (undecided[other], other))
     return free, pivots
+
+
+def _go_on(wanted: Callable[[], bool]) -> None:
+    if not wanted():
+        raise TimeoutError
 
 
 def _parity(member: list[int], rows: Iterable[int]) -> int:
@@ -98,10 +109,11 @@ def _transpose(words: list[int], width: int) -> list[int]:
     return [int.from_bytes(line.tobytes(), "little") for line in turned]
 
 
-def _passing(failures: list[int], sums: list[int]) -> Iterator[int]:
+def _passing(failures: list[int], sums: list[int], wanted: Callable[[], bool]) -> Iterator[int]:
     """A basis of the combinations of the sums in which all failures cancel."""
     basis: dict[int, tuple[int, int]] = {}
     for failure, total in zip(failures, sums, strict=True):
+        _go_on(wanted)
         while failure.bit_length() in basis:
             other_failure, other_total = basis[failure.bit_length()]
             failure, total = failure ^ other_failure, total ^ other_total

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from tradelift.models.errors import InputError
+from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.grid import Grid
 from tradelift.models.specs.instance import Instance
+from tradelift.solver.batches.trust import check
 from tradelift.solver.formats.read import naming, open_file
 from tradelift.solver.formats.shipped import locate
 from tradelift.solver.formats.specs import overridden, validated
@@ -25,6 +28,8 @@ class Job:
     name: str
     source: str
     spec: Instance | InputError
+    previous: SolveResult | None = None
+    """Where the file is itself a result."""
 
 
 def digest(value: object) -> str:
@@ -48,18 +53,25 @@ def instance_files(paths: Sequence[str | Path]) -> list[Path]:
     return list(files.values())
 
 
-def jobs_in(path: Path, changes: Mapping[str, Any]) -> Iterator[Job]:
-    """The file's instance, or those of its grid."""
-    source = str(path.resolve())
+def jobs_in(path: Path, changes: Mapping[str, Any], folder: Path) -> Iterator[Job]:
+    """The file's instance, or those of its grid. Sources are relative to the folder of results, to move with it."""
+    source = os.path.relpath(path.resolve(), folder.resolve())
     try:
         with naming(path):
             loaded = open_file(path, "base")
             keys = loaded.content
             if not isinstance(keys, dict) or "grid" not in keys:
-                yield Job(_safe(path.stem), source, loaded.instance(changes))
+                previous = keys if isinstance(keys, SolveResult) else None
+                if previous is not None:
+                    check(previous)
+                yield Job(_safe(path.stem), source, loaded.instance(changes), previous)
                 return
             with naming("grid"):
                 grid = validated(Grid, keys.pop("grid"))
+                if grid.rows and isinstance(keys.get("base"), dict) and keys["base"].keys() & {"matrix", "cell_weight"}:
+                    raise InputError("rows and columns make the matrix, so its cell_weight belongs in the grid too")
+            if changes.get("girth") is not None:
+                grid = grid.model_copy(update={"girth": None})
     except InputError as error:
         yield Job(_safe(path.stem), source, error)
         return
@@ -80,4 +92,6 @@ def _is_instance(path: Path) -> bool:
 
 def _safe(stem: str) -> str:
     """A name that is one short part of a path on any system."""
-    return re.sub(r"[^\w.+,()=@ -]|^\.", "_", stem).encode()[:100].decode(errors="ignore")
+    return (
+        re.sub(r"[^\w.+,()=@ -]|^\.", "_", stem.removesuffix(".result") or stem).encode()[:100].decode(errors="ignore")
+    )

@@ -37,7 +37,10 @@ def report(folder: str | Path, path: str | Path) -> list[Row]:
     folder, path = Path(folder), Path(path)
     check_output(path, (".html", ".htm"))
     sections = [_Section(row, result, _pattern(result) if result else None) for row, result in stored_rows(folder)]
-    sections += [_Section(row, None, None) for row in _failures(folder, {section.row.name for section in sections})]
+    sections += [
+        _Section(row, None, None)
+        for row in _failures(folder, {section.row.name for section in sections if section.result is None})
+    ]
     if not sections:
         raise InputError(
             f"{folder}: " + ("no *.result.json file is in this folder" if folder.is_dir() else "no such folder")
@@ -59,7 +62,7 @@ def report(folder: str | Path, path: str | Path) -> list[Row]:
 
 
 def _failures(folder: Path, known: set[str]) -> list[Row]:
-    """The instances that left no result; only the summary knows of them."""
+    """The instances that were broken or crashed in the last run; only the summary knows of that."""
     try:
         records = list(
             csv.DictReader(io.StringIO((folder / SUMMARY).read_text(encoding="utf-8-sig", errors="replace")))

@@ -19,10 +19,12 @@ from tradelift.solver.batches.jobs import Job, instance_files, jobs_in
 from tradelift.solver.batches.pool import LocalPool, Pool
 from tradelift.solver.batches.store import Slot, Store
 from tradelift.solver.batches.summary import SUMMARY, row_of, stored_rows, summary_csv
+from tradelift.solver.batches.trust import carried_over
 from tradelift.solver.batches.worker import Message, Request
 from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.specs import result_from
 from tradelift.solver.lifting.account import with_size
+from tradelift.solver.lifting.solve import RANK_SECONDS
 from tradelift.solver.runtime.budget import GRACE, Interrupted
 
 Progress = Callable[[Sequence[Row], Sequence[Row]], None]
@@ -50,7 +52,7 @@ def batch(
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(f"jobs must be from 1 to 1024; got {jobs}")
     settings = settings or Settings()
-    pending = chain.from_iterable(jobs_in(path, changes or {}) for path in instance_files(paths))
+    pending = chain.from_iterable(jobs_in(path, changes or {}, Path(folder)) for path in instance_files(paths))
     first = list(islice(pending, jobs or cores()))
     if "workers" not in settings.model_fields_set:
         settings = settings.model_copy(update={"workers": 1 if scheduler else max(1, cores() // len(first))})
@@ -135,9 +137,9 @@ class _Run:
         rows = [row for _, row in sorted(self._rows.items())]
         with self._store.locked():
             if others:
-                rows += [row for row, _ in stored_rows(self._store.folder, self._store.claimed)]
+                rows += [row for row, _ in stored_rows(self._store.folder, {row.name.casefold() for row in rows})]
             write_atomically(self._store.folder / SUMMARY, summary_csv(rows))
-        return BatchSummary(rows=rows, skipped=self._skipped)
+        return BatchSummary(rows=rows, instances=len(self._rows), skipped=self._skipped)
 
     def _actives(self) -> list[_Active]:
         return list(dict.fromkeys(self._owners.values()))
@@ -147,6 +149,8 @@ class _Run:
             self._rows[place] = Row(name=job.name, status="error", note=str(job.spec))
             return
         active = _Active(place, self._store.open(job.name, job.source, job.spec))
+        if job.previous is not None and (known := carried_over(job.previous, job.spec)) is not None:
+            self._store.save(active.slot, known)
         if (stored := active.slot.result) is not None and stored.settled:
             self._skipped += 1
             self._end(active)
@@ -215,7 +219,9 @@ class _Run:
         for ticket in [ticket for ticket, owner in self._owners.items() if owner is active]:
             self._drop(ticket)
         if isinstance(result := active.slot.result, SolveResult) and result.exponents and not result.code:
-            self._store.save(active.slot, with_size(result))
+            sized = with_size(result, 0 if self._stopping else RANK_SECONDS)
+            if sized.code is not None:
+                self._store.save(active.slot, sized)
         self._rows[active.place] = active.row()
 
     def _drop(self, ticket: int) -> None:

@@ -5,7 +5,7 @@ A file that is replaced by anything but a better answer to the same question is 
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.batches.jobs import RESULT_SUFFIX, digest
-from tradelift.solver.batches.trust import check, combined
+from tradelift.solver.batches.trust import carried_over, check, combined
 from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.read import load_result
 from tradelift.solver.formats.specs import to_json
@@ -31,6 +31,8 @@ class Slot:
     result: Result | None = None
     notes: list[str] = field(default_factory=list)
     stamp: tuple[int, ...] | None = None
+    private: bool = False
+    """The name has a suffix, because another instance has the plain one."""
 
 
 class Store:
@@ -64,8 +66,8 @@ class Store:
         """The instance's slot, with its stored result if there is a sound one."""
         slot = Slot(name, source, spec)
         with self.locked():
-            if name.casefold() in self.claimed or self._path(_private_name(slot)).exists():
-                slot.name = _private_name(slot)
+            if name.casefold() in self.claimed or self._path(f"{name}-{digest(source)}").exists():
+                self._make_private(slot)
             self._refresh(slot)
             if slot.result is not None and slot.stamp is None:
                 self._write(slot)
@@ -93,12 +95,12 @@ class Store:
             return None
         stored, slot.stamp = self._read(slot, path), None
         if stored is not None and (other := _question(getattr(stored, "kind", ""), stored.spec)) != question:
-            if stored.source != slot.source and not slot.name.endswith(digest(slot.source)):
-                slot.name = _private_name(slot)
+            if stored.source != slot.source and not slot.private:
+                self._make_private(slot)
                 return self._refresh(slot)
             os.replace(path, path.with_name(f"{path.name}.{other}.earlier"))
             slot.notes.append(f"the spec changed; the earlier result is kept as {path.name}.{other}.earlier")
-            stored = None
+            slot.result, stored = slot.result or carried_over(stored, slot.spec), None
         if stored is not None:
             slot.stamp = _stamp(path)
         else:
@@ -120,12 +122,23 @@ class Store:
             return None
         return result
 
+    def _make_private(self, slot: Slot) -> None:
+        """The suffix follows from the source. If the files have moved, a result for the same question keeps its own."""
+        name, question = f"{slot.name}-{digest(slot.source)}", _question(slot.spec.default_task(), slot.spec)
+        for path in (
+            [] if self._path(name).exists() else self.folder.glob(f"{slot.name}-{'[0-9a-f]' * 10}{RESULT_SUFFIX}")
+        ):
+            with suppress(InputError):
+                other, stored = path.name.removesuffix(RESULT_SUFFIX), load_result(path)
+                if (
+                    other.casefold() not in self.claimed
+                    and _question(getattr(stored, "kind", ""), stored.spec) == question
+                ):
+                    name = other
+        slot.name, slot.private = name, True
+
     def _path(self, name: str) -> Path:
         return self.folder / f"{name}{RESULT_SUFFIX}"
-
-
-def _private_name(slot: Slot) -> str:
-    return f"{slot.name}-{digest(slot.source)}"
 
 
 def _question(task: str, spec: Instance) -> str:

@@ -8,6 +8,7 @@ from tradelift.models.results.common import Result
 from tradelift.models.results.coupling import CoupleResult
 from tradelift.models.results.designs import DesignResult, FindDesignResult, PackResult
 from tradelift.models.results.lifting import SolveResult
+from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.lifting.account import Account
 
@@ -61,6 +62,21 @@ def combined(stored: Answer, new: Answer) -> Answer:
         }
         return stored.model_copy(update=update | {"code": size, "search_seconds": seconds})
     return max(new, stored, key=_merit)
+
+
+def carried_over(result: Result, spec: Instance) -> SolveResult | None:
+    """What a result of `solve` says about an instance that differs from its own in the limits on N at most."""
+    if (
+        not isinstance(result, SolveResult)
+        or spec.default_task() != "solve"
+        or not spec.same_but_for_lifting(result.spec)
+    ):
+        return None
+    if result.inevitable_cycle is not None or result.base_cut_short:
+        return None
+    account = Account.continuing(spec, result.settings, result)
+    account.conditions = result.conditions
+    return account.result(result.search_seconds)
 
 
 def _covers(new: SolveResult, stored: SolveResult) -> bool:

@@ -30,7 +30,7 @@ def command(
     session.check_outputs([output], keep=[file])
     with naming(file):
         loaded = open_file(file, "code", lifting=lifting, format=format, transpose=transpose)
-        as_document = output.suffix.lower() in (".toml", ".json") and not encoder
+        as_document = output.suffix.lower() in (".toml", ".json") and not encoder and lifting is None
         if as_document and isinstance(loaded.content, dict):
             warnings = save(session.instance_in(file, loaded), output)
         elif as_document and isinstance(loaded.content, Result):

@@ -56,10 +56,12 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    """The `tradelift` command. A request to terminate is handled like Ctrl-C."""
+    """The `tradelift` command. A request to terminate, or a closed terminal, is handled like Ctrl-C."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     code = run(sys.argv[1:])

@@ -47,9 +47,10 @@ def instance_in(file: str, loaded: Loaded, changes: Mapping[str, Any] | None = N
         subject = f"a design of {len(spec.design.all_blocks)} blocks on {sum(map(len, groups))} points, index {index}"
     elif spec.base.matrix is not None:
         subject = f"a {len(spec.base.matrix)}×{len(spec.base.matrix[0])} base matrix"
+        subject += f" with {len(spec.base.punctured)} columns punctured" * bool(spec.base.punctured)
     else:
         subject = "the parameters of a design to find"
-    _announce(file, loaded, subject)
+    _announce(file, loaded, subject + f", for girth {spec.girth}" * ("girth" in (changes or {})))
     return spec
 
 
@@ -79,7 +80,7 @@ def check_outputs(outputs: Sequence[Path] | None, suffixes: Sequence[str] = CODE
     for path in outputs or ():
         check_output(path, suffixes)
         if os.path.exists(path) and any(os.path.exists(name) and os.path.samefile(path, name) for name in keep):
-            raise InputError(f"{path}: this is the input; write to another file")
+            raise InputError(f"{path}: this is the input, and would be lost; write to another file")
 
 
 def run(
@@ -91,17 +92,21 @@ def run(
     outputs: Sequence[Path] | None = None,
 ) -> NoReturn:
     """Run a search to its end or to Ctrl-C, and deliver what it found."""
-    interrupted = False
-    try:
-        with naming(file), live("preparing") as update:
-            answer = search(lambda found: update(status(found)))
-    except Interrupted as stop:
-        answer, interrupted = cast(Answer, stop.result), True
-    try:
-        for path in outputs or ():
-            _save(answer, path)
-    finally:
-        say(to_json(answer).rstrip() if as_json else summary(answer))
+    with naming(file), live("preparing") as update:
+        try:
+            answer, interrupted = search(lambda found: update(status(found))), False
+        except Interrupted as stop:
+            answer, interrupted = cast(Answer, stop.result), True
+    say(to_json(answer).rstrip() if as_json else summary(answer))
+    failures = []
+    for path in outputs or ():
+        try:
+            with naming(path):
+                _save(answer, path)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))
     raise typer.Exit(130 if interrupted else EXIT_CODES[answer.status] if isinstance(answer, Result) else 0)
 
 

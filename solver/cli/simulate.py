@@ -1,5 +1,6 @@
 """`tradelift simulate`."""
 
+import re
 from typing import Annotated
 
 from typer import Argument, Option
@@ -53,7 +54,7 @@ def spread_ebn0(arguments: list[str]) -> list[str]:
     """Repeat `--ebn0` before each further number that follows it, since the parser takes one value an option."""
     spread, listing = list[str](), False
     for argument in arguments:
-        if listing and argument.strip(",").lstrip("+-").replace(".", "", 1).isdecimal():
+        if listing and re.fullmatch(r"[-+.,:\d]+", argument):
             spread += [argument] if spread[-1] == "--ebn0" else ["--ebn0", argument]
         else:
             listing = argument.partition("=")[0] == "--ebn0"

@@ -55,8 +55,10 @@ def command(
         previous = previous or loaded.content
     if previous is not None and not isinstance(previous, SolveResult):
         raise InputError(f"{resume}: this is no result of solve")
-    continued = previous is loaded.content and lifting is None
-    session.check_outputs(output, keep=[] if continued else [file])
+    # A result may be replaced only by more of the answer to its own question.
+    inputs = {file: loaded.content, str(resume or file): previous or loaded.content}
+    questions = {name: held.spec.question() for name, held in inputs.items() if isinstance(held, SolveResult)}
+    session.check_outputs(output, keep=[name for name in inputs if questions.get(name) != spec.question()])
     session.run(
         file,
         lambda show: solve(spec, settings, previous=previous, on_progress=show),

@@ -1,9 +1,11 @@
 """Text for the terminal. Results go to stdout; progress and warnings go to stderr."""
 
+import errno
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 
 def printable(text: str) -> str:
@@ -13,12 +15,19 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     """Print a result."""
-    print(printable(text), flush=True)
+    try:
+        print(printable(text), flush=True)
+    except OSError as error:
+        # A reader that has gone, or a closed terminal, must not keep the files from being saved.
+        if error.errno not in (errno.EPIPE, errno.EIO):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def warn(text: str) -> None:
     """Print a remark."""
-    print(printable(text), file=sys.stderr, flush=True)
+    with suppress(OSError):
+        print(printable(text), file=sys.stderr, flush=True)
 
 
 def table(rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)) -> str:
@@ -47,5 +56,10 @@ def live(first: str) -> Iterator[Callable[[str], None]]:
         clock = f"[{time.monotonic() - start:.0f} s; Ctrl-C keeps the best so far] "
         return Text.assemble((clock, "dim"), printable(lines[0]))
 
-    with Live(get_renderable=render, console=Console(stderr=True), transient=True, redirect_stdout=False):
+    display = Live(get_renderable=render, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    display.start()
+    try:
         yield lambda text: lines.__setitem__(0, text)
+    finally:
+        with suppress(OSError):
+            display.stop()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from tradelift.models.results.coupling import CoupleResult
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.coupling.invariant import invariant_results
+from tradelift.solver.coupling.invariant import at_length, invariant_results
 from tradelift.solver.coupling.varying import varying_results
 from tradelift.solver.runtime.budget import Budget, supervise
 
@@ -17,4 +17,4 @@ def couple(
     settings = settings or Settings()
     budget = Budget(settings.time_limit)
     results = (varying_results if spec.base.matrix is None else invariant_results)(spec, settings, budget)
-    return supervise(budget, results, lambda result: result.after(budget.elapsed), on_progress)
+    return supervise(budget, results, lambda result: at_length(result.after(budget.elapsed)), on_progress)

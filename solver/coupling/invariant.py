@@ -39,6 +39,8 @@ def invariant_results(spec: Instance, settings: Settings, budget: Budget) -> Ite
     coupling, graph = spec.coupling or CouplingSpec(), Protograph(np.array(spec.base.matrix))
     if spec.base.pins or coupling != CouplingSpec(length=coupling.length):
         raise InputError("coupling: a base matrix gives a time-invariant code, which takes a length and no pins")
+    times = coupling.length or 1
+    limits.require_matrix((times * max(graph.base.shape),), times * len(graph.rows), "coupling.length: ")
     result = CoupleResult(
         status="unknown",
         reason="no code was found",
@@ -67,18 +69,21 @@ def invariant_results(spec: Instance, settings: Settings, budget: Budget) -> Ite
         )
 
 
-def _with_code(result: CoupleResult, exponents: Exponents) -> CoupleResult:
-    """The girth is verified on a chain that is long enough to hold every short cycle."""
+def at_length(result: CoupleResult) -> CoupleResult:
+    """The same code, terminated at the length that was asked for. The search works on the length that verifies it."""
+    length = result.spec.coupling and result.spec.coupling.length
+    return result if result.exponents is None or not length else _with_code(result, result.exponents, length)
+
+
+def _with_code(result: CoupleResult, exponents: Exponents, length: int | None = None) -> CoupleResult:
+    """By default the chain is long enough to hold every cycle below the girth."""
     spec, width = result.spec, len(exponents[0])
     if [[len(set(cell)) for cell in row] for row in exponents] != spec.base.matrix:
         raise WrongCode("the delays do not fit the base matrix")
     memory = max(delay for row in exponents for cell in row for delay in cell)
     slabs = [[[j for j, cell in enumerate(row) if i in cell] for row in exponents] for i in range(memory + 1)]
-    ample = max(spec.girth // 2 * memory + 1, 10)
-    length = (spec.coupling and spec.coupling.length) or ample
+    length = length or max(spec.girth // 2 * memory + 1, 10)
     h = terminate([slabs], width, length)
-    if length < ample:
-        verify_girth(terminate([slabs], width, ample), spec.girth)
     update = {"length": length, "memory": memory, "constraint_length": (memory + 1) * width, "period": 1}
     code = {"exponents": exponents, "syndrome_matrices": [slabs], "code": code_size(h)}
     return result.model_copy(update=update | code | {"girth": verify_girth(h, spec.girth)})

@@ -37,6 +37,7 @@ def find_design(
 def _results(spec: Instance, settings: Settings, budget: Budget) -> Iterator[FindDesignResult]:
     if (request := spec.find) is None:
         raise InputError("this needs a [find] table, and the instance has none")
+    request = request.model_copy(update={"girth": max(request.girth or 0, spec.girth)})
     if reason := why_impossible(request):
         yield FindDesignResult(status="infeasible", reason=reason, spec=spec, settings=settings)
         return

@@ -7,7 +7,7 @@ from typing import Any
 
 from tradelift.models.errors import InputError
 from tradelift.models.specs.instance import Instance
-from tradelift.solver.formats.text import LOOKALIKES, Text
+from tradelift.solver.formats.text import LOOKALIKES, Text, title_note
 
 WORDS = ("copies", "placement", "task")
 """Keys whose values are words of the format, in any letter case."""
@@ -84,7 +84,7 @@ def _tidied(text: Text, as_json: bool) -> str:
         and not re.match(r'[\w ."-]*=', title[2])
         and re.split(r"\W", title[2].lower())[0] not in Instance.model_fields
     ):
-        text.notes.append(f"line {title[1].count(chr(10)) + 1} is taken as a title")
+        text.notes.append(title_note(title[1].count("\n") + 1, title[2]))
         content = title[1] + content[title.end(2) :]
     content = STRING_OR_COMMENT.sub(set_aside, content).translate(LOOKALIKES)
     content = content.replace("(", "[").replace(")", "]")

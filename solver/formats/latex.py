@@ -10,7 +10,7 @@ from tradelift.solver.formats.text import LOOKALIKES, Line, Text
 MATRIX = re.compile(
     r"\\begin\{(array|tabular|[bp]?matrix)\}(?:\s*\{(?:[^{}]|\{[^{}]*\})*\})?(.*?)\\end\{\1\}", re.DOTALL
 )
-DECORATION = re.compile(r"\\(?:hline|mathbf|bf|left|right|[{},;!])|[{}()\[\]$]")
+DECORATION = re.compile(r"^\s*\[[-\d.]+[a-z]{2}\]|\\(?:hline|mathbf|bf|left|right|[{},;!])|[{}()\[\]$]")
 EMPTY = ("\\emptyset", "\\varnothing", "\\infty", "\\cdot", "-", ".")
 
 
@@ -27,8 +27,8 @@ def write_latex(exponents: Exponents, lifting: int) -> str:
     return f"{opening}{body}\n\\end{{array}}\\right], \\qquad N = {lifting}\n\\]\n"
 
 
-def read_latex(text: Text) -> Shifts:
-    """The file's one matrix, and N if the file says `N = …`."""
+def read_latex(text: Text, lifting: int | None) -> Shifts:
+    """The file's one matrix, with the N of its `N = …` or `Z = …` if that is one plain number."""
     source = re.sub(r"(?<!\\)%.*", "", text.content.translate(LOOKALIKES))
     if len(matrices := list(MATRIX.finditer(source))) != 1:
         raise InputError(f"expected one array or matrix environment; found {len(matrices)}")
@@ -38,10 +38,15 @@ def read_latex(text: Text) -> Shifts:
         number += row.count("\n")
         cells = [DECORATION.sub(" ", cell).strip() for cell in row.split("&")]
         if cells != [""]:
+            if "" in cells:
+                raise line.error(f"cell {cells.index('') + 1} is blank; write \\emptyset or -1 there")
             words = ["-1" if cell in EMPTY else "&".join(re.split(r"[\s,]+", cell)) for cell in cells]
             lines.append(line._replace(text=",".join(words)))
-    sizes = {int(size) for size in re.findall(r"\bN\s*=\s*(\d{1,9})", source)}
-    if not lines or len(sizes) > 1:
-        raise InputError(f"the file gives several N: {sorted(sizes)}" if lines else "the matrix is empty")
-    lifting = min(sizes, default=None)
+    if not lines:
+        raise InputError("the matrix is empty")
+    given = re.findall(r"\b[NZ]\s*=\s*(\d{1,9}\b(?:\s*(?:[\^*/+]|\{,\}|,\d|\.\d|\\times|\\cdot|\\,\d))?)", source)
+    if len(set(given)) > 1 or not all(size.isdecimal() for size in given):
+        text.notes.append("the file's N or Z is not one plain number, so it is not used")
+    elif given:
+        lifting = int(given[0])
     return Shifts(shift_cells(lines, len(lines[0].fields()), lifting), lifting)

@@ -67,12 +67,12 @@ def trades(design: DesignSpec, disjoint: Sequence[tuple[int, int]]) -> Figure:
 def _layout(graph: nx.Graph) -> dict[int, np.ndarray]:
     """Each connected part in a square of its own: a small one on a circle along a long cycle."""
     parts = [graph.subgraph(part) for part in sorted(nx.connected_components(graph), key=len, reverse=True)]
-    across, places = math.ceil(math.sqrt(len(parts))), {}
+    across, places = math.ceil(math.sqrt(len(parts))), dict[int, np.ndarray]()
     for number, part in enumerate(parts):
         if 12 < len(part) <= 250:
             spread = nx.kamada_kawai_layout(part)
         else:
-            cycle = max(islice(nx.simple_cycles(part), 2000), key=len, default=[]) if len(part) <= 12 else []
+            cycle: list[int] = max(islice(nx.simple_cycles(part), 2000), key=len, default=[]) if len(part) <= 12 else []
             spread = nx.circular_layout(list(dict.fromkeys([*cycle, *nx.dfs_preorder_nodes(part)])))
         corner = 3.0 * np.array([number % across, -(number // across)])
         places |= {node: place + corner for node, place in spread.items()}

@@ -14,7 +14,7 @@ from tradelift.models import limits
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
-from tradelift.models.results.designs import FindDesignResult
+from tradelift.models.results.designs import FindDesignResult, PackResult
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.alist import read_alist
@@ -25,7 +25,7 @@ from tradelift.solver.formats.shipped import locate
 from tradelift.solver.formats.sionna import read_sionna
 from tradelift.solver.formats.sniff import FORMATS, Purpose, format_by_content, format_by_suffix
 from tradelift.solver.formats.specs import overridden, result_from, validated
-from tradelift.solver.formats.tables import Shifts, read_base, read_qc, shift_cells, table_rows
+from tradelift.solver.formats.tables import Shifts, read_base, read_qc, read_shifts, unsent_columns
 from tradelift.solver.formats.text import Text
 
 NAMES = {
@@ -70,15 +70,22 @@ class Loaded:
             keys: dict[str, Any] = {"design": content.design}
         elif isinstance(content, Result):
             keys = content.spec.model_dump(exclude_defaults=True)
+            if isinstance(content, PackResult):
+                kept = {key: value for key, value in keys.get("base", {}).items() if key not in ("copies", "placement")}
+                tieable = all(len(set(places)) == len(places) for places in zip(*content.moves, strict=False))
+                keys["base"] = kept | {"moves": content.moves} | ({} if tieable else {"tie": False})
         elif isinstance(content, dict):
             if "grid" in content:
                 raise InputError("grid: the file stands for many instances; run it with `tradelift batch`")
             keys = content
         else:
-            exponents = content.exponents if isinstance(content, Shifts) else content.with_blocks().exponents
-            if exponents is None:
+            blocks = content if isinstance(content, Shifts) else content.with_blocks()
+            if blocks.exponents is None:
                 raise InputError("the matrix has no circulant blocks, and is too large to be a base matrix itself")
-            keys = {"base": {"matrix": [[len(cell) for cell in row] for row in exponents]}}
+            punctured = blocks.punctured if isinstance(blocks, Shifts) else blocks.punctured_blocks()
+            keys = {
+                "base": {"matrix": [[len(cell) for cell in row] for row in blocks.exponents], "punctured": punctured}
+            }
         return validated(Instance, overridden(keys, changes or {}))
 
     def code(self, lifting: int | None = None) -> Code:
@@ -98,7 +105,7 @@ class Loaded:
         if isinstance(content, Shifts):
             size = content.lifting or lifting
             if size is None:
-                raise InputError(f"{self.kind} does not give N; pass --lifting")
+                raise InputError(f"{self.kind} does not give one plain N; pass --lifting")
             content = Code.from_exponents(content.exponents, size, punctured=content.punctured)
         if lifting is not None and content.lifting not in (None, lifting):
             raise InputError(f"the file gives N = {content.lifting}, not {lifting}")
@@ -134,7 +141,7 @@ def open_file(
         if not isinstance(loaded.content, Code) or len(loaded.content.punctured):
             raise InputError(f"only a plain matrix can be transposed, and this is {loaded.kind}")
         loaded.content = Code(loaded.content.h.T.tocsr())
-    if isinstance(loaded.content, Code) and loaded.content.h.shape[0] > loaded.content.h.shape[1]:
+    elif isinstance(loaded.content, Code) and loaded.content.h.shape[0] > loaded.content.h.shape[1]:
         loaded.notes.append("H has more rows than columns; if the file lists rows first, pass --transpose")
     return loaded
 
@@ -161,11 +168,12 @@ def _parse(text: Text, format: str, lifting: int | None) -> dict[str, Any] | Res
         case "blocks":
             return {"design": read_blocks(text)}
         case "base":
-            return {"base": {"matrix": read_base(text)}}
+            weights = read_base(text)
+            return {"base": {"matrix": weights, "punctured": unsent_columns(text, len(weights[0]))}}
         case "qc":
             return read_qc(text)
         case "tex":
-            return read_latex(text)
+            return read_latex(text, lifting)
         case "sionna":
             return read_sionna(text, lifting)
         case "alist":
@@ -175,8 +183,7 @@ def _parse(text: Text, format: str, lifting: int | None) -> dict[str, Any] | Res
 
             return Code(read_market(text))
         case "shifts":
-            rows = table_rows(text)
-            return Shifts(shift_cells(rows, len(rows[0].fields()), lifting), lifting)
+            return read_shifts(text, lifting)
     matrix = np.array(read_base(text), dtype=np.int32)
     if matrix.max() > 1:
         raise InputError(f"H must hold zeros and ones; found {matrix.max()}")

@@ -59,6 +59,13 @@ def format_by_content(text: Text, purpose: Purpose, has_lifting: bool) -> str:
     if _is_design(text):
         return "blocks"
     largest = max(max(row.numbers()) for row in rows[first == 2 :] or rows)
+    if first == 1 and all(re.fullmatch(r"[01]{3,}", row.text) for row in rows):
+        raise rows[0].error("separate the entries of a row by spaces or commas")
+    top = rows[0].numbers()
+    if purpose == "base" and (not any(top) or (first > 2 and top == list(range(first)))):
+        raise rows[0].error(
+            "a row like this may be shifts or column numbers; say what the table is with --format base or shifts"
+        )
     if purpose == "base" and largest <= HEAVIEST_PLAIN_WEIGHT:
         return "base"
     if purpose == "code" and (largest > 1) == has_lifting:

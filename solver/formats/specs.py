@@ -37,7 +37,10 @@ def validated(model: type[Model], data: object) -> Model:
     steps = [step for step in fault["loc"] if fault["type"] == "extra_forbidden" or "[" not in str(step)]
     place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps).lstrip(".")
     if fault["type"] == "extra_forbidden":
-        cause = "unknown key" + _suggestion(model, str(steps[-1]))
+        misplaced = len(steps) > 1 and steps[-1] in model.model_fields
+        cause = "unknown key" + (
+            "; it belongs at the top, above any table" if misplaced else _suggestion(model, str(steps[-1]))
+        )
     elif fault["type"] == "value_error":
         cause = str(fault["ctx"]["error"])
     elif fault["type"] == "missing":

@@ -62,6 +62,22 @@ def write_qc(exponents: Exponents, lifting: int, punctured: list[int]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def read_shifts(text: Text, lifting: int | None) -> Shifts:
+    """A table of shifts with no header."""
+    lines = table_rows(text)
+    _refuse_blank_cells(lines, "-1")
+    return Shifts(shift_cells(lines, len(lines[0].fields()), lifting), lifting)
+
+
+def _refuse_blank_cells(lines: list[Line], empty: str) -> None:
+    """In a table that never writes an empty cell out, two tabs in a row may be one, or may only align."""
+    if not any(empty in line.fields() for line in lines):
+        indented = all(line.text.startswith("\t") for line in lines)
+        for line in lines:
+            if re.search(r"\S *\t *\t", line.text) or (line.text.startswith("\t") and not indented):
+                raise line.error(f"a cell between tabs is blank; write {empty} there, or use single tabs")
+
+
 def shift_cells(lines: list[Line], columns: int, lifting: int | None = None) -> Exponents:
     """Rows of shifts, where −1 is an empty cell."""
     limits.require(len(lines) * columns, limits.BASE_CELLS, "cells of the table")
@@ -85,7 +101,8 @@ def read_base(text: Text) -> list[list[int]]:
         return _sparse_base(lines)
     if layout not in (None, "dense"):
         raise InputError(f"line {lines[0].number + 1}: expected numbers, 'dense' or 'sparse'; got {layout[:30]!r}")
-    if len(lines) > 1 and len(sizes := lines[0].numbers()) == 2:
+    bracketed = "[" in next(text.data_lines()).text
+    if not bracketed and len(lines) > 1 and len(sizes := lines[0].numbers()) == 2:
         rows, columns = len(lines) - 1, len(lines[1].fields())
         fits = sorted(sizes) == sorted((rows, columns))
         if columns == 2 and fits and not layout:
@@ -94,6 +111,7 @@ def read_base(text: Text) -> list[list[int]]:
             if not fits:
                 raise lines[0].error(f"as a header this gives sizes {sizes}, but {rows} rows of {columns} follow")
             lines = lines[1:]
+    _refuse_blank_cells(lines, "0")
     columns = len(lines[0].fields())
     limits.require_base((len(lines), columns), 0)
     matrix = [[line.whole(word) for word in _fields(line, columns)] for line in lines]
@@ -101,6 +119,17 @@ def read_base(text: Text) -> list[list[int]]:
         if min(row) < 0 or max(row) > limits.CELL_WEIGHT:
             raise line.error(f"the weights of a base matrix are from 0 to {limits.CELL_WEIGHT}; got {row[:20]}")
     return matrix
+
+
+def unsent_columns(text: Text, columns: int) -> list[int]:
+    """The columns that ProtographLDPC's `transmitted_bits`, which counts from 1, leaves out."""
+    for line in text.lines():
+        if line.text.lower().startswith("transmitted_bits"):
+            sent = {line.whole(word) - 1 for word in line.fields()[1:]}
+            if not sent or not sent <= set(range(columns)):
+                raise line.error(f"expected some of the columns 1 to {columns}")
+            return sorted(set(range(columns)) - sent)
+    return []
 
 
 def _sparse_base(lines: list[Line]) -> list[list[int]]:

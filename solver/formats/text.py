@@ -27,6 +27,11 @@ COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//")
 NUMBER = re.compile(r"[+-]?\d{1,18}(?:(?:\.\d*)?[eE][+-]?\d{1,2}|\.(?!000$)0*)?", re.ASCII)
 
 
+def title_note(number: int, title: str) -> str:
+    """Says that a line was skipped, so that a setting written there is not lost in silence."""
+    return f"line {number}, {title.strip()[:40]!r}, is skipped as a title"
+
+
 @dataclass
 class Text:
     """A file's text, and the notes on how it was read that the user should see."""
@@ -69,7 +74,7 @@ class Text:
         for line in lines:
             if not line.is_title():
                 return chain([line], lines)
-            if (note := f"line {line.number} is taken as a title") not in self.notes:
+            if (note := title_note(line.number, line.text)) not in self.notes:
                 self.notes.append(note)
         raise InputError("the file holds no numbers")
 
@@ -85,13 +90,13 @@ class Line(NamedTuple):
         return InputError(f"line {self.number}: {cause}")
 
     def is_title(self) -> bool:
-        """It starts with a word and is not mostly numbers, so it cannot be a row with one slip in it."""
-        words = re.findall(r"[^\s,;\"]+", self.text)
-        numbers = sum(bool(re.fullmatch(r"[-+\d.&()\[\]{}]+", word)) for word in words)
-        worded = bool(re.match(r"[^\W\d]", words[0])) and not re.match(r"(?i)inf\b", words[0])
-        return (
-            worded and 2 * numbers <= len(words) and not re.search(r"[\[({]\s*-?\d+([\s,]+-?\d+){2}|=\s*\[", self.text)
-        )
+        """It has words and is not mostly numbers, so it cannot be a row with one slip in it."""
+        parts = re.findall(r"[^\s,;\"]+", self.text)
+        numbers = sum(bool(re.fullmatch(r"[-+\d.&()\[\]{}]+", part)) for part in parts)
+        words = set(re.findall(r"[^\W\d_]{3,}", self.text.lower())) - {"inf", "infty", "nan", "null", "mod"}
+        worded = len(words) > 1 or bool(re.match(r"(?i)(?!inf\b)[^\W\d]", parts[0]))
+        holds_data = re.search(r"[\[({]\s*-?\d+([\s,]+-?\d+){2}|=\s*\[|^\w+\s*=(\s*-?\d+\b[,;]?){2,}$", self.text)
+        return worded and 2 * numbers <= len(parts) and not holds_data
 
     def fields(self) -> list[str]:
         """Split at spaces, tabs, commas or semicolons."""
@@ -101,6 +106,8 @@ class Line(NamedTuple):
         if "," in text and ";" in text:
             raise self.error("it has both commas and semicolons; use one separator and no decimal commas")
         parts = [part.split() for part in re.split("[,;]", text)]
+        if max(map(len, parts)) > 1 and re.search(r"\d,\d", text):
+            raise self.error("it has both commas and spaces between its numbers; join a cell's shifts with &")
         if not all(parts):
             raise self.error(f"field {parts.index([]) + 1} is empty")
         return list(chain.from_iterable(parts))

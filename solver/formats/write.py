@@ -9,6 +9,7 @@ from pathlib import Path
 from tradelift.models.errors import InputError
 from tradelift.models.results.codes import Simulation
 from tradelift.models.results.common import Result
+from tradelift.models.results.coupling import CoupleResult
 from tradelift.models.results.designs import DesignResult, FindDesignResult
 from tradelift.models.specs.fields import Exponents
 from tradelift.models.specs.instance import Instance
@@ -16,7 +17,7 @@ from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.alist import write_alist
 from tradelift.solver.formats.atomic import check_writable, write_atomically
 from tradelift.solver.formats.latex import write_latex
-from tradelift.solver.formats.specs import instance_to_toml, to_json, validated
+from tradelift.solver.formats.specs import instance_to_toml, overridden, to_json, validated
 from tradelift.solver.formats.tables import write_qc
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -73,6 +74,9 @@ def _content(item: Result | Code | Instance | Simulation, suffix: str, warnings:
     code = Code.from_result(item)
     if suffix == ".toml":
         keys = item.spec.model_dump(exclude_defaults=True)
+        if isinstance(item, CoupleResult) and item.orders is not None:
+            chain = {"slab_rows": item.slab_rows, "orders": item.orders}
+            return instance_to_toml(validated(Instance, overridden(keys, {"coupling": chain})))
         return instance_to_toml(validated(Instance, keys | {"code": _code_table(code)}))
     return _code_content(code, suffix, warnings)
 

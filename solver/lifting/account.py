@@ -1,5 +1,7 @@
 """Turns a ledger into a result, and says in words what the result proves."""
 
+import math
+import time
 from functools import cached_property
 from typing import Self
 
@@ -16,6 +18,9 @@ from tradelift.solver.analysis.verify import WrongCode
 from tradelift.solver.lifting.base import Base, build_base
 from tradelift.solver.lifting.ledger import Ledger
 from tradelift.solver.runtime.budget import Budget
+
+ONES_A_SECOND = 1_000_000
+"""No rank is found faster than this, so a larger matrix is not even built."""
 
 
 class Account:
@@ -57,7 +62,7 @@ class Account:
         copies, most = len(self.base.moves or []), self.base.most_copies
         if self.base.cut_short:
             status = "unknown" if best is None else "feasible"
-            reason = f"time ran out while packing P, at {copies} copies; for that smaller base, {reason}"
+            reason = f"time ran out while the base was built; for the one of {copies} copies reached by then, {reason}"
         elif most is not None and copies < most:
             reason += f"; the base has {copies} copies, and up to {most} may fit"
         return SolveResult.model_construct(
@@ -97,8 +102,15 @@ class Account:
         return "feasible", f"N = {lifting} works; the minimum{scope} is between {lower} and {lifting}"
 
 
-def with_size(result: SolveResult) -> SolveResult:
-    """Add the code's length, rank and rate."""
+def with_size(result: SolveResult, seconds: float = math.inf) -> SolveResult:
+    """Add the code's length, rank and rate, unless that would take longer than this."""
     if result.exponents is None or result.lifting is None:
         return result
-    return result.model_copy(update={"code": code_size(lift(result.exponents, result.lifting))})
+    if sum(map(sum, result.base)) * result.lifting > ONES_A_SECOND * seconds:
+        return result
+    deadline, punctured = time.monotonic() + seconds, len(set(result.spec.base.punctured)) * result.lifting
+    try:
+        size = code_size(lift(result.exponents, result.lifting), punctured, lambda: time.monotonic() < deadline)
+    except TimeoutError:
+        return result
+    return result.model_copy(update={"code": size})

@@ -16,8 +16,8 @@ from tradelift.solver.lifting.lane import Problem
 from tradelift.solver.lifting.scheduler import search
 from tradelift.solver.runtime.budget import Budget, Task, supervise
 
-ONES_AFTER_CTRL_C = 100_000
-"""The rank of a code with more ones takes too long to wait for after Ctrl-C, and is left out."""
+RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C = 3.0, 0.3
+"""How long the rank of the code may still take once the search has been ended."""
 
 
 def solve(
@@ -35,12 +35,15 @@ def solve(
     budget = Budget(settings.time_limit)
     results = _results(spec, settings, previous, budget)
 
-    def finish(result: SolveResult, most_ones: float = math.inf) -> SolveResult:
-        ones = sum(map(sum, result.base)) * (result.lifting or 0)
-        result = result.after(budget.elapsed)
-        return with_size(result) if ones <= most_ones else result
+    def finish(result: SolveResult) -> SolveResult:
+        return with_size(
+            result.after(budget.elapsed), max((settings.time_limit or math.inf) - budget.elapsed, RANK_SECONDS)
+        )
 
-    return supervise(budget, results, finish, on_progress, partial(finish, most_ones=ONES_AFTER_CTRL_C))
+    def finish_quickly(result: SolveResult) -> SolveResult:
+        return with_size(result.after(budget.elapsed), RANK_SECONDS_AFTER_CTRL_C)
+
+    return supervise(budget, results, finish, on_progress, finish_quickly)
 
 
 def bounds(spec: Instance) -> Bounds:

@@ -91,6 +91,8 @@ def _empty_curve(code: Code) -> Curve:
     dimension = length - gf2_rank(code.h)
     if not dimension:
         raise InputError(f"{code.name}: H has full column rank, so the code has rate 0 and no Eb/N0")
+    if dimension > length - punctured:
+        raise InputError(f"{code.name}: only {length - punctured} bits are sent for a dimension of {dimension}")
     rate = dimension / (length - punctured)
     return Curve(name=code.name, length=length, dimension=dimension, punctured=punctured, rate=rate, points=[])
 

@@ -69,9 +69,9 @@ def test_a_rerun_continues_notices_a_changed_spec_and_distrusts_damage(tmp_path)
     assert batch([instance], out, ONE).skipped == 1
 
     for damage in ({"exponents": [[[0]] * 5] * 3}, {"verdicts": []}, {"base": "gone"}):
-        slot = Store(out).open("a", str(instance), full(3, 5, 8))
+        slot = Store(out).open("a", "../a.toml", full(3, 5, 8))
         (out / "a.result.json").write_text(json.dumps(slot.result.model_dump(mode="json") | damage))
-        again = Store(out).open("a", str(instance), full(3, 5, 8))
+        again = Store(out).open("a", "../a.toml", full(3, 5, 8))
         assert "damaged" in again.notes[0]
         assert again.result.exponents == slot.result.exponents
     assert len(list(out.glob("*.damaged"))) == 3
@@ -175,3 +175,26 @@ def test_a_status_that_does_not_follow_is_damage(name, damage):
     check(result)
     with pytest.raises(InputError):
         check(result.model_copy(update=damage))
+
+
+def test_results_follow_their_files_when_both_move_or_when_the_limits_on_n_change(tmp_path):
+    for folder, columns in (("a", 4), ("b", 6)):
+        (tmp_path / "in" / folder).mkdir(parents=True)
+        save(full(3, columns), tmp_path / "in" / folder / "x.toml")
+    first = batch([tmp_path / "in"], tmp_path / "in" / "out", ONE)
+    moved = (tmp_path / "in").rename(tmp_path / "moved")
+    out = (moved / "out").rename(tmp_path / "elsewhere")
+    assert statuses(batch([moved], out, ONE)) == statuses(first)
+    out = out.rename(moved / "out")
+    save(full(3, 4, lifting={"maximum": 50}), moved / "a" / "x.toml")
+    again = batch([moved], out, ONE)
+    assert (statuses(again), again.skipped) == (statuses(first), 2)
+    assert batch([out / "x.result.json"], tmp_path / "other", ONE).skipped == 1
+
+
+def test_the_girth_option_replaces_that_axis_of_a_grid(tmp_path):
+    (tmp_path / "g.toml").write_text('[grid]\nrows = 2\ncolumns = 3\ngirth = "6..8"')
+    assert len(batch([tmp_path / "g.toml"], tmp_path / "all", ONE).rows) == 2
+    assert statuses(batch([tmp_path / "g.toml"], tmp_path / "one", ONE, changes={"girth": 12})) == {
+        "g-rows2-columns3": ("optimal", 7)
+    }

@@ -122,7 +122,12 @@ def test_the_schema_describes_what_is_written(cli):
 @pytest.mark.parametrize("path", sorted((ROOT / "tests" / "fixtures").glob("*.json")), ids=lambda path: path.stem)
 def test_stored_results_of_format_1_open_whole(cli, path):
     stored, opened = json.loads(path.read_text()), load_result(path).model_dump(mode="json")
-    assert {key: opened[key] for key in stored} == stored
+
+    def keys_of(old, new):
+        """Later releases may add keys."""
+        return {key: keys_of(old[key], new[key]) for key in old} if isinstance(old, dict) else new
+
+    assert keys_of(stored, opened) == stored
     assert cli("inspect", path, "--json").json["girth"] == stored.get("girth", 6)
 
 
@@ -181,3 +186,39 @@ def test_an_easy_problem_does_not_wait_for_a_compile_and_a_hard_one_keeps_its_ti
         [*COMMAND, "solve", "full-4x9-g8", "--time-limit", "2"], env=environment, capture_output=True, text=True
     )
     assert (hard.stdout[:8], "Compiling the lifting kernels" in hard.stderr) == ("feasible", True)
+
+
+def test_a_result_is_replaced_only_by_more_of_its_own_answer(cli):
+    cli("solve", "full-3x4-g8", "-o", "r.json")
+    assert cli("solve", "r.json", "--max-lifting", 8, "-o", "r.json").code == 2
+    assert cli("solve", "full-3x4-g8", "--resume", "r.json", "--lifting", 8, "-o", "r.json").code == 2
+    assert cli("solve", "r.json", "--resume", "r.json", "-o", "r.json").code == 0
+    assert load_result("r.json").lifting == 9
+
+
+def test_solve_takes_the_p_that_pack_found(cli):
+    cli("pack", "dgdd-2-7", "--placement", "permutation", "-o", "p.json")
+    found = cli("solve", "p.json", "--cell-weight", 2, "--lifting", 81, "--json").json
+    assert found["base"] == [[2 * one for one in row] for row in load_result("p.json").matrix]
+    assert found["girth"] == 6
+
+
+def test_lifting_anew_keeps_the_puncturing(cli):
+    Path("p.qc").write_text("4 2 7\n0 0 0 0\n0 1 3 2\n1 1 1 0\n")
+    Path("p.protograph").write_text("2 4\ntransmitted_bits 1 2 3\ndense\n1 1 1 1\n1 1 1 1\n")
+    for name in ("p.qc", "p.protograph"):
+        assert cli("solve", name, "--lifting", 5, "-o", "q.qc", "--json").json["code"]["rate"] == 11 / 15
+        assert load_code("q.qc").punctured_blocks() == [3]
+
+
+def test_a_chain_is_written_as_its_orders_and_one_failing_output_loses_no_other(cli):
+    arguments = ("couple", "dgdd-4-5", "--slab-rows", 16, "--length", 101, "-o", "c.qc", "-o", "c.toml")
+    first = cli(*arguments, "--json")
+    assert (first.code, "c.qc: the matrix has no circulant blocks" in first.err) == (2, True)
+    assert cli("couple", "c.toml", "--json").json["orders"] == first.json["orders"]
+
+
+def test_a_rank_that_would_outlast_the_time_limit_is_left_out(cli, monkeypatch):
+    monkeypatch.setattr("tradelift.solver.lifting.solve.RANK_SECONDS", 0.01)
+    found = cli("solve", "full-3x4-g8", "--lifting", 100_000, "--time-limit", 1, "--json").json
+    assert (found["lifting"], found["code"]) == (100_000, None)

@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations
 
 import numpy as np
 import pytest
@@ -51,16 +51,19 @@ def test_girth_and_cyclical_trades_can_disagree(name, volume):
 
 
 def completions(blocks, kept):
-    needed = Counter(pair for block in blocks if block not in kept for pair in combinations(block, 2))
-    candidates = [c for c in permutations(range(8), 4) if all(needed[pair] for pair in combinations(c, 2))]
+    """How many designs contain the kept blocks, counted up to 2."""
+    needed = {pair for block in blocks if block not in kept for pair in combinations(block, 2)}
 
-    def count(left):
+    def covers(left, options):
+        options = [pairs for pairs in options if pairs <= left]
         if not left:
-            return 1
-        options = (set(combinations(c, 2)) for c in candidates)
-        return sum(count(left - pairs) for pairs in options if min(left) in pairs and pairs <= left)
+            yield 1
+        else:
+            scarce = min(left, key=lambda pair: sum(pair in pairs for pairs in options))
+            for pairs in options:
+                yield from covers(left - pairs, options) if scarce in pairs else ()
 
-    return count(set(+needed))
+    return sum(islice(covers(needed, [set(combinations(block, 2)) for block in permutations(range(8), 4)]), 2))
 
 
 @pytest.mark.parametrize(("name", "size"), [("dgdd-2-4-first", 5), ("dgdd-2-4-second", 3)])

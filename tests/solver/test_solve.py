@@ -191,6 +191,6 @@ def test_a_base_that_the_clock_cut_short_proves_nothing_and_is_packed_again(copi
     assert (hurried.status, hurried.base_cut_short, hurried.settled) == ("unknown", True, False)
     assert solve(spec, ONE, previous=hurried).lifting == 41
     account = Account.continuing(spec, ONE, hurried)
-    small = solve(with_keys("regular-3-24", base={"copies": 1}), ONE)
+    small = solve(Instance(base={"matrix": hurried.base}), ONE)
     account.ledger.record(small.lifting, small.exponents, "cpsat")
     assert account.result(0).status == "feasible"
