@@ -63,7 +63,7 @@ def scale():
             else Line(name, "skipped: no public code files")
         )
     with tempfile.TemporaryDirectory() as folder:
-        for rows, columns in ((4, 12), (5, 20), (6, 32), (7, 40)):
+        for rows, columns in ((4, 12), (5, 20), (6, 32), (7, 36)):
             save(full(rows, columns, 8), path := Path(folder, f"{rows}x{columns}.toml"))
             yield first_code(path)
         save(full(20, 40, 8), path)
