@@ -11,6 +11,7 @@ from tradelift.solver.kernels import swaps
 from tradelift.solver.kernels.jit import random_state
 
 TEMPERATURES = np.geomspace(0.38, 0.12, 24)
+LONG_CHAIN = 20
 STEP_WORK = 3_000_000
 """Pairs handled between two looks at `Wanted`."""
 
@@ -88,9 +89,18 @@ def _anneal(
     kinds = np.zeros(stacking.rows, np.int64) if stacking.kinds is None else stacking.kinds
     state = random_state(generator)
     at_once = 1 + STEP_WORK * stacking.rows // (graph.nnz + 1) // (1 + triangles * stacking.rows // 16)
-    for temperature in TEMPERATURES:
-        for left in range(sweeps * places.size, 0, -at_once):
-            if not numbers[swaps.COST] or not wanted():
-                break
-            swaps.anneal(*tables, kinds, state, temperature, min(left, at_once))
+
+    def cool() -> int:
+        for temperature in TEMPERATURES:
+            for left in range(sweeps * places.size, 0, -at_once):
+                if not numbers[swaps.COST] or not wanted():
+                    break
+                swaps.anneal(*tables, kinds, state, temperature, min(left, at_once))
+        return int(numbers[swaps.COST])
+
+    # Only rows in a cycle move, so cooling again keeps what is solved. A long chain need not come right all at once.
+    least, stalls = cool(), 0
+    while least and stalls < 2 and stacking.drop and len(orders) > LONG_CHAIN and wanted():
+        cost = cool()
+        least, stalls = min(least, cost), stalls + 1 if cost >= least else 0
     return None if numbers[swaps.COST] else np.argsort(places, axis=1)

@@ -19,16 +19,17 @@ PATIENCE = 120
 
 def anneal(binary, rows, columns, girth, lifting, seed):
     """Its seconds, or PATIENCE if it was stopped. It writes to ../results and reports the girth when it succeeds."""
-    flags = {"circulant": lifting, "girth": girth, "upGirth": 6, "emd": 0, "seed": seed, "numberOfMatrices": 1}
+    # upGirth is the longest cycle that it looks at, and this is the least, and quickest, that gives the girth.
+    flags = {"circulant": lifting, "girth": girth, "upGirth": girth - 2, "emd": 0, "seed": seed, "numberOfMatrices": 1}
     command = [
         binary.resolve(),
-        "-regular",
-        columns,
-        rows,
+        "-file",
+        "base.txt",
         *(part for key, value in flags.items() for part in (f"-{key}", value)),
     ]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "results").mkdir()
+        Path(folder, "results", "base.txt").write_text(f"{columns} {rows}\n" + ("1 " * columns + "\n") * rows)
         start = time.perf_counter()
         try:
             done = subprocess.run(
@@ -36,7 +37,7 @@ def anneal(binary, rows, columns, girth, lifting, seed):
             )
         except subprocess.TimeoutExpired:
             return PATIENCE
-    assert b"girth = " in done.stderr, done.stderr
+    assert f"girth = {girth}".encode() in done.stderr, done.stderr
     return time.perf_counter() - start
 
 
