@@ -29,10 +29,10 @@ def command(
     """Run many instances, with one result file each and a summary."""
     from tradelift.models.results.summary import BatchSummary, Row
     from tradelift.solver import Interrupted, batch
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
     from tradelift.solver.formats.specs import to_json
 
-    settings, code = session.settings_from(time_limit, workers, seed, engine=engine), 0
+    settings, code = steps.settings_from(time_limit, workers, seed, engine=engine), 0
     try:
         with live("starting") as update:
 

@@ -15,8 +15,8 @@ def command(
 ) -> None:
     """Show the paper's four lower bounds on N, and the counting bound."""
     from tradelift.solver import bounds
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
 
     changes = {"girth": girth, "base": options.base_keys(cell_weight, column_weight, copies, placement)}
-    spec, _ = session.read_instance(file, "base", changes, format)
-    session.run(file, lambda show: bounds(spec), summaries.of_bounds, summaries.of_bounds, as_json)
+    spec, _ = steps.read_instance(file, "base", changes, format)
+    steps.run(file, lambda show: bounds(spec), summaries.of_bounds, summaries.of_bounds, as_json)

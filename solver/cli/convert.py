@@ -24,20 +24,20 @@ def command(
     """Write a code, a base matrix or a block list in another format."""
     from tradelift.models.results.common import Result
     from tradelift.solver import convert, save
-    from tradelift.solver.cli import session
+    from tradelift.solver.cli import steps
     from tradelift.solver.formats.read import naming, open_file
 
-    session.check_outputs([output], keep=[file])
+    steps.check_outputs([output], keep=[file])
     with naming(file):
         loaded = open_file(file, "code", lifting=lifting, format=format, transpose=transpose)
         as_document = output.suffix.lower() in (".toml", ".json") and not encoder and lifting is None
         if as_document and isinstance(loaded.content, dict):
-            warnings = save(session.instance_in(file, loaded), output)
+            warnings = save(steps.instance_in(file, loaded), output)
         elif as_document and isinstance(loaded.content, Result):
-            session.instance_in(file, loaded)
+            steps.instance_in(file, loaded)
             warnings = save(loaded.content, output)
         else:
-            warnings = convert(session.code_in(file, loaded, lifting), output, encoder=encoder)
-    session.report_written(output, warnings)
+            warnings = convert(steps.code_in(file, loaded, lifting), output, encoder=encoder)
+    steps.report_written(output, warnings)
     if encoder:
-        session.report_written(Path(f"{output}.order.json"))
+        steps.report_written(Path(f"{output}.order.json"))

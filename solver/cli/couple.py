@@ -29,14 +29,14 @@ def command(
 ) -> None:
     """Build a spatially coupled code from a design or a base matrix."""
     from tradelift.solver import couple
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
 
-    settings = session.settings_from(time_limit, workers, seed, engine=engine)
-    session.check_outputs(output, keep=[file])
+    settings = steps.settings_from(time_limit, workers, seed, engine=engine)
+    steps.check_outputs(output, keep=[file])
     sizes = {"slab_rows": slab_rows, "length": length, "period": period}
     coupling = sizes | {"first_slab_rule": first_slab_rule, "base_block_slabs": base_block_slabs}
-    spec, _ = session.read_instance(file, "base", {"girth": girth, "coupling": coupling}, format)
-    session.run(
+    spec, _ = steps.read_instance(file, "base", {"girth": girth, "coupling": coupling}, format)
+    steps.run(
         file,
         lambda show: couple(spec, settings, on_progress=show),
         lambda found: found.reason if found.code else "searching",

@@ -19,12 +19,12 @@ def command(
 ) -> None:
     """Check a design, and show its trades and its code."""
     from tradelift.solver import design
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
 
-    settings = session.settings_from(time_limit, workers, seed)
-    session.check_outputs(output, keep=[file])
-    spec, _ = session.read_instance(file, "design")
-    session.run(
+    settings = steps.settings_from(time_limit, workers, seed)
+    steps.check_outputs(output, keep=[file])
+    spec, _ = steps.read_instance(file, "design")
+    steps.run(
         file,
         lambda show: design(spec, settings, max_volume=max_volume, defining_set=defining_set, on_progress=show),
         lambda found: found.reason if found.defining_set else "counting trades",

@@ -19,18 +19,18 @@ def command(
     """Draw the pattern of H, a graph of trades, or stored error rates."""
     from tradelift.models import Simulation
     from tradelift.solver import design, save
-    from tradelift.solver.cli import session
+    from tradelift.solver.cli import steps
     from tradelift.solver.formats.read import naming, open_file
     from tradelift.solver.formats.specs import validated
     from tradelift.solver.formats.write import PICTURES
 
-    session.check_outputs([output], PICTURES)
+    steps.check_outputs([output], PICTURES)
     with naming(file):
         loaded = open_file(file, "design" if trades else "code", lifting=lifting, format=format, transpose=transpose)
         if trades:
-            save(design(session.instance_in(file, loaded), max_volume=3), output)
+            save(design(steps.instance_in(file, loaded), max_volume=3), output)
         elif isinstance(loaded.content, dict) and "codes" in loaded.content:
             save(validated(Simulation, loaded.content), output)
         else:
-            save(session.code_in(file, loaded, lifting), output)
-    session.report_written(output)
+            save(steps.code_in(file, loaded, lifting), output)
+    steps.report_written(output)

@@ -24,16 +24,16 @@ def command(
     """Find a super-simple directed design; -o writes it as an instance."""
     from tradelift.models import DesignRequest, Instance
     from tradelift.solver import find_design
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
     from tradelift.solver.formats.specs import validated
 
-    settings = session.settings_from(time_limit, workers, seed)
-    session.check_outputs(output)
+    settings = steps.settings_from(time_limit, workers, seed)
+    steps.check_outputs(output)
     sizes = {"block_size": block_size, "group_size": group_size, "groups": groups, "index": index}
     spec = Instance(
         find=validated(DesignRequest, sizes | {"girth": girth, "all_in_trades": all_in_trades, "regular": regular})
     )
-    session.run(
+    steps.run(
         "find-design",
         lambda show: find_design(spec, settings, on_progress=show),
         lambda found: f"trying {'; '.join(found.groups_tried)}",

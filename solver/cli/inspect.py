@@ -22,11 +22,11 @@ def command(
 ) -> None:
     """Measure a code: degrees, rank, rate, girth, cycles and distance."""
     from tradelift.solver import inspect
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
 
-    settings = session.settings_from(time_limit, workers, seed)
-    code = session.read_code(file, lifting, format, transpose)
-    session.run(
+    settings = steps.settings_from(time_limit, workers, seed)
+    code = steps.read_code(file, lifting, format, transpose)
+    steps.run(
         file,
         lambda show: inspect(code, settings, distance=distance, on_progress=show),
         lambda found: f"minimum distance: {summaries.of_distance(found)}",

@@ -15,12 +15,12 @@ def command(
 ) -> None:
     """Find the matrix P with the most copies of a design's H."""
     from tradelift.solver import pack
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
 
-    settings = session.settings_from(time_limit, workers, seed, engine=engine)
-    session.check_outputs(output, keep=[file])
-    spec, _ = session.read_instance(file, "design", {"base": {"placement": placement}})
-    session.run(
+    settings = steps.settings_from(time_limit, workers, seed, engine=engine)
+    steps.check_outputs(output, keep=[file])
+    spec, _ = steps.read_instance(file, "design", {"base": {"placement": placement}})
+    steps.run(
         file,
         lambda show: pack(spec, settings, on_progress=show),
         summaries.headline,

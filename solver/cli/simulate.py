@@ -29,18 +29,18 @@ def command(
 
     from tradelift.models import SimulationSpec
     from tradelift.solver import simulate
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
     from tradelift.solver.formats.specs import overridden, validated
     from tradelift.solver.formats.write import CURVES
 
-    settings = session.settings_from(time_limit, workers, seed)
-    session.check_outputs(output, CURVES, keep=files)
+    settings = steps.settings_from(time_limit, workers, seed)
+    steps.check_outputs(output, CURVES, keep=files)
     ends = {"iterations": iterations, "frame_errors": frame_errors, "max_frames": max_frames}
     spec = validated(SimulationSpec, overridden({"ebn0": [value for text in ebn0 for value in _decibels(text)]}, ends))
-    codes = [session.read_code(file, lifting, format, transpose) for file in files]
+    codes = [steps.read_code(file, lifting, format, transpose) for file in files]
     if len({code.name for code in codes}) < len(codes):
         codes = [replace(code, name=file) for code, file in zip(codes, files, strict=True)]
-    session.run(
+    steps.run(
         "simulate",
         lambda show: simulate(codes, spec, settings, on_progress=show),
         lambda found: "\n" + summaries.of_simulation(found),

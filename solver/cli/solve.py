@@ -41,15 +41,15 @@ def command(
     """Find the least lifting degree N, and prove it where possible."""
     from tradelift.models.results.lifting import SolveResult
     from tradelift.solver import load_result, solve
-    from tradelift.solver.cli import session, summaries
+    from tradelift.solver.cli import steps, summaries
 
     base = options.base_keys(cell_weight, column_weight, copies, placement) | {"tie": tie}
     base["pins"] = [_pin(text) for text in pin] if pin else None
     allowed = {"fixed": lifting, "minimum": min_lifting, "maximum": max_lifting, "multiple_of": multiple_of}
     values = None if liftings is None else _numbers(liftings, r"\d+(,\d+)*", "--liftings", "24,32,48")
-    settings = session.settings_from(time_limit, workers, seed, engine=engine, structure=structure)
+    settings = steps.settings_from(time_limit, workers, seed, engine=engine, structure=structure)
     changes = {"girth": girth, "base": base, "lifting": allowed | {"values": values}}
-    spec, loaded = session.read_instance(file, "base", changes, format)
+    spec, loaded = steps.read_instance(file, "base", changes, format)
     previous = load_result(resume) if resume else None
     if isinstance(loaded.content, SolveResult) and loaded.content.spec.same_but_for_lifting(spec):
         previous = previous or loaded.content
@@ -58,8 +58,8 @@ def command(
     # A result may be replaced only by more of the answer to its own question.
     inputs = {file: loaded.content, str(resume or file): previous or loaded.content}
     questions = {name: held.spec.question() for name, held in inputs.items() if isinstance(held, SolveResult)}
-    session.check_outputs(output, keep=[name for name in inputs if questions.get(name) != spec.question()])
-    session.run(
+    steps.check_outputs(output, keep=[name for name in inputs if questions.get(name) != spec.question()])
+    steps.run(
         file,
         lambda show: solve(spec, settings, previous=previous, on_progress=show),
         summaries.headline,

@@ -77,19 +77,15 @@ def enough_copies(h: Sparse, spec: BaseSpec, budget: Budget) -> tuple[Packing, b
     """The P of a base matrix, and whether time ran out first. Seed and effort are fixed, so it is always the same."""
     wanted = math.inf if spec.copies == "max" else spec.copies
     rounds = max(2, math.log2(PATIENCE / h.shape[0] / min(wanted, most_copies(h) or 1)))
-    apart = spec.tie and ((spec.cell_weight or 1) > 1 or (spec.column_weight or 0) > h.sum(axis=0).min())
-    for packing in packings(Stacking(h, 1, apart=bool(apart)), spec.placement, Settings(workers=1), budget, rounds):
+    apart = spec.tie and ((spec.cell_weight or 1) > 1 or (spec.column_weight or 0) > int(h.sum(axis=0).min()))
+    for packing in packings(Stacking(h, 1, apart=apart), spec.placement, Settings(workers=1), budget, rounds):
         if len(packing.moves) >= wanted or packing.most < wanted < math.inf:
             break
     cut_short = budget.over and len(packing.moves) < min(wanted, packing.most)
     if spec.copies == "max" or cut_short:
         return packing, cut_short
     if len(packing.moves) < spec.copies:
-        hint = (
-            '; try placement = "permutation"'
-            if spec.placement == "shift"
-            else " when tied; try tie = false" * bool(apart)
-        )
+        hint = '; try placement = "permutation"' if spec.placement == "shift" else " when tied; try tie = false" * apart
         cause = f"at most {packing.most} fit" if packing.most < wanted else f"the search found {len(packing.moves)}"
         raise InputError(f"base.copies: {spec.copies} copies were asked for, but by {spec.placement} {cause}{hint}")
     return Packing(packing.moves[: spec.copies], packing.most), False

@@ -1,8 +1,8 @@
 """The lane that lowers N. It finds codes and never excludes an N.
 
 It visits the arm whose effort so far is least, weighted by the arm's tension, by how far below the best N it lies,
-and by how many conditions its best try left failing. A family that has just found a code leaps further
-down until it fails.
+and by how many conditions its best try left failing. A family that has just found a code leaps further down, and
+shortens its leap with each failure.
 """
 
 import heapq
@@ -20,6 +20,9 @@ from tradelift.solver.lifting.lane import Job, Lane, Problem
 from tradelift.solver.runtime.budget import Budget
 
 TENSION_POWER = 10
+"""An arm with a tenth more tension gets about 40% of the effort."""
+FAILURES_TO_CLIMB = 100
+"""While there is no code, the highest N tried rises by half after this many failed visits."""
 
 
 @dataclass(eq=False)
@@ -87,7 +90,8 @@ class Finder(Lane):
                 if arm not in self._busy and not arm.dead and self.problem.ledger.is_open(arm.lifting):
                     return self._job(track, arm, budget, leaping=False)
             if self.problem.ledger.best is None and next(self.problem.ledger.rising(self._top + 1), None):
-                self._failures += 100
+                # All arms are dead and there is no code, so look higher at once.
+                self._failures += FAILURES_TO_CLIMB
                 return lambda: 1e-4
             return None
 
@@ -97,7 +101,9 @@ class Finder(Lane):
         if ledger.best is not None:
             top = ledger.best.lifting - 1
         else:
-            top = next(ledger.falling(int(self._start * 1.5 ** min(self._failures // 100, 40))), self._start)
+            top = next(
+                ledger.falling(int(self._start * 1.5 ** min(self._failures // FAILURES_TO_CLIMB, 40))), self._start
+            )
         if top != self._top:
             self._top, self._queue = top, []
             for track in self._tracks:
