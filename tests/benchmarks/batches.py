@@ -48,16 +48,15 @@ def overhead(root):
 
 
 def speed_up(root):
+    """The median of three pairs of runs, since a virtual machine's speed drifts."""
     folder = write(root / "even", [full(3, 9, 8)] * 12)
-    one, two = (
-        process("batch", folder, "-o", root / f"even{jobs}", "--jobs", jobs, "--workers", 1).seconds for jobs in (1, 2)
-    )
-    yield Line(
-        "12 proofs, two jobs against one",
-        f"{two:.1f} s against {one:.1f} s: {one / two:.2f} times",
-        "1.7 times",
-        one >= 1.7 * two,
-    )
+
+    def seconds(jobs, turn):
+        return process("batch", folder, "-o", root / f"even{jobs}-{turn}", "--jobs", jobs, "--workers", 1).seconds
+
+    low, middle, high = sorted(seconds(1, turn) / seconds(2, turn) for turn in range(3))
+    measured = f"{middle:.2f} times; the three pairs range from {low:.2f} to {high:.2f}"
+    yield Line("12 proofs, two jobs against one", measured, "1.7 times", middle >= 1.7)
 
 
 def killed(root):
