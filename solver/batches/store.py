@@ -13,9 +13,10 @@ from filelock import FileLock
 
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
+from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.batches.jobs import RESULT_SUFFIX, digest
-from tradelift.solver.batches.trust import carried_over, check, combined
+from tradelift.solver.batches.trust import carried_over, check, combined, restated
 from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.read import load_result
 from tradelift.solver.formats.specs import to_json
@@ -76,6 +77,8 @@ class Store:
 
     def save(self, slot: Slot, result: Result) -> None:
         """Combine the result with what the slot holds by now, and write that."""
+        if isinstance(result, SolveResult) and result.spec.lifting != slot.spec.lifting:
+            result = restated(result, slot.spec)
         with self.locked():
             self._refresh(slot)
             slot.result = result if slot.result is None else combined(slot.result, result)

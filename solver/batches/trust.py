@@ -38,29 +38,17 @@ def check(result: Result) -> None:
 
 
 def combined(stored: Answer, new: Answer) -> Answer:
-    """For `solve`, the best code and all exclusions of both; otherwise the better of the two, for the stored spec."""
-    if isinstance(stored, SolveResult) and isinstance(new, SolveResult) and stored.moves == new.moves:
-        if stored.spec.lifting == new.spec.lifting and (new.settled or _covers(new, stored)):
-            return new
+    """Of two answers to one question: for `solve`, the best code and all exclusions of both; otherwise the better."""
+    if isinstance(stored, SolveResult) and isinstance(new, SolveResult) and _same_base(stored, new):
+        seconds = max(stored.search_seconds, new.search_seconds)
+        if new.settled or _covers(new, stored):
+            return new.after(seconds)
         if stored.settled:
             return stored
-        seconds = max(stored.search_seconds, new.search_seconds)
         merged = Account.continuing(stored.spec, stored.settings, stored, new).result(seconds)
         size = next((some.code for some in (new, stored) if some.lifting == merged.lifting and some.code), None)
-        update = {
-            key: getattr(merged, key)
-            for key in (
-                "status",
-                "reason",
-                "lifting",
-                "lower_bound",
-                "exponents",
-                "girth",
-                "verdicts",
-                "base_cut_short",
-            )
-        }
-        return stored.model_copy(update=update | {"code": size, "search_seconds": seconds})
+        keys = ("status", "reason", "lifting", "lower_bound", "exponents", "girth", "verdicts", "base_cut_short")
+        return stored.model_copy(update={key: getattr(merged, key) for key in keys} | {"code": size}).after(seconds)
     return max(new, stored, key=_merit)
 
 
@@ -74,9 +62,18 @@ def carried_over(result: Result, spec: Instance) -> SolveResult | None:
         return None
     if result.inevitable_cycle is not None or result.base_cut_short:
         return None
+    return restated(result, spec)
+
+
+def restated(result: SolveResult, spec: Instance) -> SolveResult:
+    """The result judged anew under the spec's limits on N, since "infeasible" at one N is no answer for all."""
     account = Account.continuing(spec, result.settings, result)
     account.conditions = result.conditions
     return account.result(result.search_seconds)
+
+
+def _same_base(one: SolveResult, other: SolveResult) -> bool:
+    return (one.base, one.moves) == (other.base, other.moves)
 
 
 def _covers(new: SolveResult, stored: SolveResult) -> bool:

@@ -46,6 +46,6 @@ def command(
     except Interrupted as stop:
         summary, code = cast(BatchSummary, stop.result), 130
     statuses = {row.status for row in summary.rows[: summary.instances]}
-    warn(f"{len(summary.rows)} instances are in {output / 'summary.csv'}; {summary.skipped} were settled already.")
+    warn(f"Wrote {output / 'summary.csv'}; {summary.skipped} of {len(summary.rows)} were settled already.")
     say(to_json(summary).rstrip() if as_json else summaries.of_rows(summary.rows))
     raise typer.Exit(code or (2 if "error" in statuses else int("crashed" in statuses)))

@@ -42,9 +42,8 @@ class Account:
         if not all(spec.same_but_for_lifting(result.spec) for result in earlier):
             raise InputError("the result to continue from answers another question: its girth or base differs")
         try:
-            account = cls(
-                spec, settings, build_base(spec, Budget(), min(earlier, key=lambda result: result.base_cut_short))
-            )
+            whole = min(earlier, key=lambda result: result.base_cut_short)
+            account = cls(spec, settings, build_base(spec, Budget(), whole))
             for result in earlier:
                 if result.base != account.ledger.base or result.moves != account.base.moves:
                     raise WrongCode("its base matrix is not that of its spec")
@@ -62,7 +61,9 @@ class Account:
         copies, most = len(self.base.moves or []), self.base.most_copies
         if self.base.cut_short:
             status = "unknown" if best is None else "feasible"
-            reason = f"time ran out while the base was built; for the one of {copies} copies reached by then, {reason}"
+            reason = "time ran out while the base was built; for the one reached by then, "
+            reason += "no code was found" if best is None else f"N = {best.lifting} works"
+            lower, verdicts = self.ledger.allowed[0], _nothing_excluded(verdicts)
         elif most is not None and copies < most:
             reason += f"; the base has {copies} copies, and up to {most} may fit"
         return SolveResult.model_construct(
@@ -92,7 +93,8 @@ class Account:
         scope = " for tied copies" * tied + " with these pins" * bool(self.spec.base.pins)
         if lifting is None:
             if fixed is not None and self.ledger.is_excluded(fixed):
-                return "infeasible", f"no code of girth {girth} has N = {fixed}{scope} ({verdicts[-1].by})"
+                _, by = self.ledger.verdict(fixed)
+                return "infeasible", f"no code of girth {girth} has N = {fixed}{scope} ({by})"
             if lower is None and self.ledger.bounded:
                 return "infeasible", f"no allowed N gives girth {girth}{scope}"
             return "unknown", f"no code was found, and N = {fixed or lower} is not excluded"
@@ -100,6 +102,13 @@ class Account:
             limited = self.spec.lifting.model_copy(update={"fixed": None}) != LiftingSpec()
             return "optimal", f"N = {lifting} is the minimum{' of the allowed N' * limited}{scope}"
         return "feasible", f"N = {lifting} works; the minimum{scope} is between {lower} and {lifting}"
+
+
+def _nothing_excluded(verdicts: list[Verdict]) -> list[Verdict]:
+    """The same N, all open but the code's."""
+    found = [verdict for verdict in verdicts if verdict.verdict == "found"]
+    rest = [verdict for verdict in verdicts if verdict.verdict != "found"]
+    return [Verdict(first=rest[0].first, last=rest[-1].last, verdict="open", by=None), *found] if rest else found
 
 
 def with_size(result: SolveResult, seconds: float = math.inf) -> SolveResult:

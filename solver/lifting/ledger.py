@@ -121,15 +121,18 @@ class Ledger:
             best, lower = self.best, self.lower_bound()
             reached = max([lower or self.floor - 1, *self._excluded])
             last = self.spec.lifting.fixed or (best.lifting if best else self.allowed[-1] if self.bounded else reached)
+            # An earlier run may have raised the lower bound past a fixed N, and the verdicts must bear it out.
+            last = max([last, *(lifting for lifting in self._excluded if lower is None or lifting < lower)])
             verdicts = []
-            for (verdict, by), run in groupby(self.allowed[: bisect_left(self.allowed, last + 1)], self._verdict):
+            for (verdict, by), run in groupby(self.allowed[: bisect_left(self.allowed, last + 1)], self.verdict):
                 span = list(run)
                 verdicts.append(
                     Verdict.model_validate({"first": span[0], "last": span[-1], "verdict": verdict, "by": by})
                 )
             return best, lower, verdicts
 
-    def _verdict(self, lifting: int) -> tuple[str, str | None]:
+    def verdict(self, lifting: int) -> tuple[str, str | None]:
+        """What is known of this N, and by which bound or engine."""
         if lifting < self.floor:
             return "bound", next(name for name, floor in self._floors.items() if lifting < floor)
         if lifting in self._parity:

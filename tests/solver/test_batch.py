@@ -11,11 +11,14 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support import COMMAND, ROOT, full, wait_for
+from tests.support import COMMAND, ROOT, full, wait_for, with_keys
 from tradelift.models import InputError, Settings
-from tradelift.solver import batch, load_result, save, solve
+from tradelift.solver import batch, load_instance, load_result, save, solve
 from tradelift.solver.batches.store import Store
+from tradelift.solver.batches.summary import row_of
 from tradelift.solver.batches.trust import check
+from tradelift.solver.lifting import base
+from tradelift.solver.runtime.budget import Budget
 
 ONE = Settings(workers=1)
 
@@ -51,7 +54,7 @@ def test_every_kind_of_instance_a_grid_and_a_broken_file(cli):
     ]
     assert "even" in rows["'=bad_"]["note"]
     written = {path: path.stat().st_mtime_ns for path in Path("out").glob("*.result.json")}
-    assert "9 were settled already" in cli(*arguments).err
+    assert "9 of 10 were settled already" in cli(*arguments).err
     assert {path: path.stat().st_mtime_ns for path in written} == written
 
 
@@ -104,6 +107,39 @@ def test_two_runs_on_one_folder_keep_the_better_code_and_all_exclusions(tmp_path
     stores[1].save(second, partial_result(maximum=12))
     stores[0].save(first, start)
     assert load_result(tmp_path / "a.result.json").status == "optimal"
+
+
+@pytest.mark.parametrize("hurried_first", [True, False])
+def test_an_answer_for_one_n_is_never_stored_as_the_answer_for_all(tmp_path, hurried_first):
+    spec, store = load_instance("regular-3-24"), Store(tmp_path)
+    slot = store.open("a", "source", spec)
+    if hurried_first:
+        store.save(slot, solve(spec, Settings(time_limit=1e-9)))
+    store.save(slot, solve(with_keys(spec, lifting={"fixed": 13}), ONE))
+    stored = load_result(tmp_path / "a.result.json")
+    assert (stored.status, stored.lower_bound, stored.settled) == ("unknown", 41, False)
+
+
+def test_a_result_for_weights_that_the_clock_cut_short_gives_way_to_the_real_base(tmp_path, monkeypatch):
+    spec, store = with_keys("dgdd-2-7", base={"column_weight": 5}), Store(tmp_path)
+    real = solve(with_keys(spec, lifting={"maximum": 2}), ONE)
+    split = base._split_weights
+    monkeypatch.setattr(base, "_split_weights", lambda *arguments: split(*arguments[:-1], Budget(0)))
+    hurried = solve(with_keys(spec, lifting={"fixed": 200}), ONE)
+    assert (hurried.base_cut_short, hurried.lifting, hurried.base != real.base) == (True, 200, True)
+    slot = store.open("a", "source", spec)
+    store.save(slot, hurried)
+    assert (row_of("a", slot.result).lower_bound, row_of("a", slot.result).counting) == (1, None)
+    store.save(slot, real)
+    assert (slot.result.base, slot.result.lifting) == (real.base, None)
+
+
+@pytest.mark.parametrize("limits", [{"fixed": 3}, {"fixed": 7}, {"fixed": 7, "maximum": 8}, {"fixed": 12}])
+def test_a_result_continued_at_one_n_is_sound(limits):
+    continued = solve(full(3, 4, 8, lifting=limits), ONE, previous=solve(full(3, 4, 8), ONE))
+    check(continued)
+    assert continued.lower_bound == (None if "maximum" in limits else 9)
+    assert ("counting" in continued.reason) == (limits["fixed"] == 3)
 
 
 def test_a_full_disk_is_a_clear_error_and_leaves_results_whole(tmp_path, monkeypatch):

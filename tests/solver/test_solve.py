@@ -193,4 +193,6 @@ def test_a_base_that_the_clock_cut_short_proves_nothing_and_is_packed_again(copi
     account = Account.continuing(spec, ONE, hurried)
     small = solve(Instance(base={"matrix": hurried.base}), ONE)
     account.ledger.record(small.lifting, small.exponents, "cpsat")
-    assert account.result(0).status == "feasible"
+    result = account.result(0)
+    assert (result.status, result.lower_bound, "minimum" in result.reason) == ("feasible", 1, False)
+    assert [verdict.verdict for verdict in result.verdicts] == ["open", "found"]
