@@ -1,10 +1,10 @@
-"""Cyclic groups that can be imposed on a design to be found, and the orbits of pairs and triples under them."""
+"""Groups that can be imposed on a design to be found, and the orbits of pairs and triples under them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from math import comb
+from math import comb, gcd
 
 import numpy as np
 
@@ -45,23 +45,43 @@ class Development:
     request: DesignRequest
     modulus: int
     step: int
+    multipliers: tuple[int, ...] = (1,)
+    """A group of units that multiply the points too. With more than 1, the step is 1 and no point is fixed."""
 
     @property
     def points(self) -> int:
         """How many points there are. Groups are their residues modulo the number of groups."""
         return self.request.group_size * self.request.groups
 
+    @property
+    def order(self) -> int:
+        """How many blocks one base block gives."""
+        return self.modulus // self.step * len(self.multipliers)
+
     def __str__(self) -> str:
-        return f"+{self.step} mod {self.modulus}" + " with a fixed point" * (self.modulus < self.points)
+        times = f" and ×{self.multipliers[1]}" if len(self.multipliers) > 1 else ""
+        return f"+{self.step}{times} mod {self.modulus}" + " with a fixed point" * (self.modulus < self.points)
 
     @cached_property
     def pair_orbit(self) -> list[list[int]]:
         """The number of each ordered pair's orbit, or −1 within a group."""
+        return self._orbits(self.multipliers)
+
+    @cached_property
+    def _shift_orbit(self) -> list[list[int]]:
+        return self._orbits((1,))
+
+    def _orbits(self, multipliers: tuple[int, ...]) -> list[list[int]]:
         x, y = np.indices((self.points, self.points))
         back = np.where(x == self.modulus, y, x) // self.step * self.step
         first, second = (np.where(p == self.modulus, p, (p - back) % self.modulus) for p in (x, y))
-        keys = np.where((x - y) % self.request.groups == 0, -1, first * self.points + second)
+        least = (np.outer(multipliers, np.arange(self.points)) % self.points).min(axis=0)
+        keys = np.where((x - y) % self.request.groups == 0, -1, first * self.points + least[second])
         return [(row - 1).tolist() for row in np.unique(keys, return_inverse=True)[1].reshape(keys.shape)]
+
+    def multiples(self, block: Points) -> list[Points]:
+        """The block times each multiplier."""
+        return [block, *(tuple(unit * point % self.modulus for point in block) for unit in self.multipliers[1:])]
 
     @cached_property
     def reverse(self) -> list[int]:
@@ -72,11 +92,12 @@ class Development:
         return list(reverse.tolist())
 
     def triples(self, block: Points) -> frozenset[Triple] | None:
-        """The orbits of the block's triples, or None if the block and its shifts are not super-simple."""
-        orbit, found = self.pair_orbit, set()
-        for a, b, c in combinations(block, 3):
+        """The orbits of the block's triples, or None if the block and its images are not super-simple."""
+        orbit, found = self._shift_orbit, set()
+        for images in zip(*(combinations(image, 3) for image in self.multiples(block)), strict=True):
             views = [
                 (min(orbit[p][q], orbit[p][r]), max(orbit[p][q], orbit[p][r]))
+                for a, b, c in images
                 for p, q, r in ((a, b, c), (b, a, c), (c, a, b))
                 if p != self.modulus
             ]
@@ -87,8 +108,8 @@ class Development:
 
     def point_sets(self, generator: np.random.Generator, most: int) -> list[Points]:
         """One set of points for each orbit of possible blocks; a random part of them if there are too many."""
-        k, orbit_length = self.request.block_size, self.modulus // self.step
-        if comb(self.points, k) <= most * orbit_length:
+        k = self.request.block_size
+        if comb(self.points, k) <= most * self.modulus // self.step:
             sets = ((x, *rest) for x in range(self.step) for rest in combinations(range(x + 1, self.points), k - 1))
         else:
             sets = (tuple(row) for row in generator.integers(self.points, size=(2 * most, k)).tolist())
@@ -113,15 +134,17 @@ class Development:
                 (*block, y)
                 for block in blocks
                 for y in sorted(near[block[-1]].intersection(*(far[x] for x in block[:-1])))
-                if block != (self.modulus,) or y < self.step
+                if (block != (self.modulus,) or y < self.step)
+                and len({orbit[x][z] for x, z in combinations((*block, y), 2)}) == comb(len(block) + 1, 2)
             ]
             blocks = [blocks[place] for place in generator.permutation(len(blocks))[:most]]
         return [block for block in blocks if self.triples(block)]
 
     def spec(self, base_blocks: list[Points]) -> DesignSpec:
         """The developed design, checked like any other."""
+        blocks = [image for block in base_blocks for image in self.multiples(block)]
         return DesignSpec(
-            base_blocks=[["inf" if point == self.modulus else point for point in block] for block in base_blocks],
+            base_blocks=[["inf" if point == self.modulus else point for point in block] for block in blocks],
             modulus=self.modulus,
             step=self.step,
             index=self.request.index,
@@ -131,7 +154,28 @@ class Development:
 def developments(request: DesignRequest) -> Iterator[Development]:
     """Those whose order divides the number of blocks, largest first. An ordered block has no short orbit."""
     points = request.group_size * request.groups
+    for multipliers in _multiplier_groups(request):
+        yield Development(request, points, 1, multipliers)
     for order in range(points, 0, -1):
         for modulus in (points, points - 1) if request.group_size == 1 and order > 1 else (points,):
             if modulus % order == 0 and block_count(request) % order == 0:
                 yield Development(request, modulus, modulus // order)
+
+
+def _multiplier_groups(request: DesignRequest) -> list[tuple[int, ...]]:
+    """Cyclic groups of units that fix no difference between groups, each as the powers of its least generator.
+
+    Only odd orders are taken: −1 pairs a base block with its negative, and their many trades close short cycles.
+    """
+    points = request.group_size * request.groups
+    base_blocks, rest = divmod(block_count(request), points)
+    differences = np.flatnonzero(np.arange(points) % request.groups)
+    found: dict[frozenset[int], tuple[int, ...]] = {}
+    for unit in range(2, points) if not rest else ():
+        powers = [1]
+        while (power := powers[-1] * unit % points) != 1 and gcd(unit, points) == 1:
+            powers.append(power)
+        fits = len(powers) > 1 and len(powers) % 2 and base_blocks % len(powers) == 0
+        if fits and frozenset(powers) not in found and (np.outer(np.array(powers[1:]) - 1, differences) % points).all():
+            found[frozenset(powers)] = tuple(powers)
+    return sorted(found.values(), key=len, reverse=True)

@@ -43,14 +43,14 @@ def _results(spec: Instance, settings: Settings, budget: Budget) -> Iterator[Fin
         return
     limits.require(block_count(request), limits.BLOCKS, "blocks of such a design")
     orders = block_count(request) * factorial(request.block_size)
-    groups = [group for group in developments(request) if orders * group.step // group.modulus <= ORDERS]
+    groups = [group for group in developments(request) if orders // group.order <= ORDERS]
     if not groups:
         raise InputError(f"ordering the base blocks of such a design is past the limit of {ORDERS:,} choices")
     reason = "no design was found under the groups imposed, which does not show that there is none"
     result = FindDesignResult(status="unknown", reason=reason, spec=spec, settings=settings)
     yield result
 
-    # Larger groups give smaller models, and so get more of the effort.
+    # Smaller steps give smaller models, and so get more of the effort.
     spent, tries, found = dict.fromkeys(groups, 0.05), 0, None
     while found is None and budget.running():
         group = min(groups, key=lambda group: spent[group] * group.step**2)
@@ -84,7 +84,7 @@ def _try_once(
     group: Development, generator: np.random.Generator, effort: float, budget: Budget
 ) -> tuple[DesignSpec | None, float]:
     """Choose the base blocks' points and then their order. A find stops the tries that run beside it."""
-    request, spent = group.request, 0.0
+    request, spent, most = group.request, 0.0, CANDIDATES // len(group.multipliers)
 
     def choose(candidates: list[Points], ordered: bool) -> list[Points]:
         nonlocal spent
@@ -94,9 +94,9 @@ def _try_once(
         return outcome.answer or []
 
     if request.regular and request.index == 1:
-        candidates = group.trading_blocks(generator, CANDIDATES)
+        candidates, spent = group.trading_blocks(generator, most), 0.08
     else:
-        sets = choose(group.point_sets(generator, CANDIDATES), ordered=False)
+        sets = choose(group.point_sets(generator, most), ordered=False)
         candidates = [order for points in sets for order in permutations(points)]
         candidates = [candidates[place] for place in generator.permutation(len(candidates))]
     if not candidates or not (base_blocks := choose(candidates, ordered=True)):

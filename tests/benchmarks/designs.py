@@ -25,11 +25,11 @@ def designs():
             (found.status, found.defining_set.size) == ("optimal", size),
         )
     requests = [dict(zip(("block_size", "group_size", "groups", "index"), values, strict=True)) for values in TYPES]
-    for keys in [*requests, {"block_size": 4, "group_size": 1, "groups": 37, "index": 1, "regular": True, "girth": 16}]:
+    requests.append({"block_size": 5, "group_size": 1, "groups": 131, "index": 1, "regular": True, "girth": 16})
+    for keys in requests:
         found = find_design(Instance(find=keys), Settings(workers=2, time_limit=120))
-        case = "find k = {block_size}, {group_size}^{groups}, λ = {index}".format(**keys) + ", regular" * (
-            "regular" in keys
-        )
+        case = "find k = {block_size}, {group_size}^{groups}, λ = {index}".format(**keys)
+        case += ", regular" * ("regular" in keys)
         target = "girth 16" if "girth" in keys else "120 s"
         yield Line(
             case,

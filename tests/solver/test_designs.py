@@ -1,13 +1,14 @@
 from collections import Counter
-from itertools import combinations, islice, permutations
+from itertools import combinations, islice, pairwise, permutations
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
 
-from tests import oracles
 from tests.support import with_keys
 from tradelift.models import DesignRequest, InputError, Instance, Settings, trade_matrix
+from tradelift.models.designs.development import developments
 from tradelift.models.matrices.stacking import Stacking
 from tradelift.solver import bounds, design, find_design, load_instance, pack, reproduce
 from tradelift.solver.designs.pack import packings
@@ -31,6 +32,7 @@ QUICK = Settings(workers=1, time_limit=60)
         ("dgdd-5-7", (210, 280, (140, 210), 18, 140)),
         ("dgdd-15-9", (3240, 4185, (2970, 3240), 16, 2970)),
         ("dd-37-4-1", (222, 333, (333, 222), 20, 221)),
+        ("dd-131-5-1", (1703, 3406, (3406, 1703), 20, 1702)),
     ],
 )
 def test_known_designs(name, expected):
@@ -134,7 +136,8 @@ def find(seconds=60, **keys):
 
 
 @pytest.mark.parametrize(
-    ("k", "size", "groups", "index"), [(4, 2, 7, 1), (4, 1, 13, 1), (4, 3, 6, 2), (4, 1, 10, 1), (3, 1, 6, 1)]
+    ("k", "size", "groups", "index"),
+    [(4, 2, 7, 1), (4, 1, 13, 1), (4, 3, 6, 2), (4, 1, 10, 1), (3, 1, 6, 1), (4, 1, 19, 1)],
 )
 def test_found_designs_are_balanced_and_super_simple(k, size, groups, index):
     blocks = find(block_size=k, group_size=size, groups=groups, index=index, all_in_trades=True).blocks
@@ -145,10 +148,28 @@ def test_found_designs_are_balanced_and_super_simple(k, size, groups, index):
 
 
 def test_a_regular_design_of_girth_16():
-    found = find(block_size=4, group_size=1, groups=37, regular=True, girth=16)
-    h = trade_matrix(found.design.all_blocks).h
-    assert (set(h.sum(axis=0)), set(h.sum(axis=1))) == ({2}, {3})
-    assert oracles.girth(h) == found.girth >= 16
+    found = find(block_size=5, group_size=1, groups=131, regular=True, girth=16)
+    holders = {pair: number for number, block in enumerate(found.blocks) for pair in pairwise(block)}
+    trades = nx.Graph((number, holders[y, x]) for (x, y), number in holders.items())
+    assert {degree for _, degree in trades.degree} == {4}
+    assert 2 * nx.girth(trades) == found.girth >= 16
+
+
+@pytest.mark.parametrize(("k", "size", "groups", "index"), [(4, 1, 19, 1), (4, 1, 31, 1), (4, 4, 7, 3), (3, 7, 7, 1)])
+def test_orbits_under_multipliers_agree_with_the_developed_blocks(k, size, groups, index):
+    group = next(developments(DesignRequest(block_size=k, group_size=size, groups=groups, index=index)))
+    points, generator = size * groups, np.random.default_rng(0)
+
+    def orbit(block):
+        return [tuple((a * x + b) % points for x in block) for a in group.multipliers for b in range(points)]
+
+    assert len(group.multipliers) > 1
+    for pair in ((0, y) for y in range(points) if y % groups):
+        same = {(x, y) for x, y in np.argwhere(np.array(group.pair_orbit) == group.pair_orbit[0][pair[1]]).tolist()}
+        assert (same, len(same)) == (set(orbit(pair)), group.order)
+    for block in (tuple(generator.permutation(points)[:k].tolist()) for _ in range(60)):
+        simple = all(len(set(block) & set(other)) <= 2 for other in orbit(block)[1:])
+        assert (group.triples(block) is not None) == (simple and len({x % groups for x in block}) == k)
 
 
 @pytest.mark.parametrize(
