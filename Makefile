@@ -6,10 +6,12 @@ READY := .venv/installed
 
 install: $(READY)
 
+# pip would compile the dependencies on one core, with their tests.
 # mypy and editors find the packages under their installed names through the links.
 $(READY): pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile --requirement requirements.txt
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	mkdir -p .venv/links/tradelift
 	for part in instances models solver; do ln -sfn ../../../$$part .venv/links/tradelift/$$part; done
