@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from tests import oracles
 from tests.support import with_keys
 from tradelift.models import DesignRequest, InputError, Instance, Settings, trade_matrix
 from tradelift.models.designs.development import developments
@@ -131,8 +132,8 @@ def test_too_many_copies_are_refused():
         bounds(with_keys("dgdd-2-7", base={"copies": 2}))
 
 
-def find(seconds=60, **keys):
-    return find_design(Instance(find=DesignRequest(**keys)), Settings(workers=1, time_limit=seconds))
+def find(seconds=60, seed=0, **keys):
+    return find_design(Instance(find=DesignRequest(**keys)), Settings(workers=1, time_limit=seconds, seed=seed))
 
 
 @pytest.mark.parametrize(
@@ -148,6 +149,13 @@ def test_found_designs_are_balanced_and_super_simple(k, size, groups, index):
 
 
 def test_a_regular_design_of_girth_16():
+    found = find(seed=2, block_size=4, group_size=1, groups=37, regular=True, girth=16)
+    h = trade_matrix(found.design.all_blocks).h
+    assert (set(h.sum(axis=0)), set(h.sum(axis=1))) == ({2}, {3})
+    assert oracles.girth(h) == found.girth >= 16
+
+
+def test_multipliers_give_a_regular_design_of_girth_16_with_blocks_of_5():
     found = find(block_size=5, group_size=1, groups=131, regular=True, girth=16)
     holders = {pair: number for number, block in enumerate(found.blocks) for pair in pairwise(block)}
     trades = nx.Graph((number, holders[y, x]) for (x, y), number in holders.items())
