@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from math import comb, gcd
+from math import comb
 
 import numpy as np
 
@@ -169,13 +169,13 @@ def _multiplier_groups(request: DesignRequest) -> list[tuple[int, ...]]:
     """
     points = request.group_size * request.groups
     base_blocks, rest = divmod(block_count(request), points)
+    if rest:
+        return []
+    odd_part = base_blocks // (base_blocks & -base_blocks)
     differences = np.flatnonzero(np.arange(points) % request.groups)
     found: dict[frozenset[int], tuple[int, ...]] = {}
-    for unit in range(2, points) if not rest else ():
-        powers = [1]
-        while (power := powers[-1] * unit % points) != 1 and gcd(unit, points) == 1:
-            powers.append(power)
-        fits = len(powers) > 1 and len(powers) % 2 and base_blocks % len(powers) == 0
-        if fits and frozenset(powers) not in found and (np.outer(np.array(powers[1:]) - 1, differences) % points).all():
-            found[frozenset(powers)] = tuple(powers)
+    for unit in (unit for unit in range(2, points) if pow(unit, odd_part, points) == 1):
+        powers = tuple(dict.fromkeys(pow(unit, exponent, points) for exponent in range(odd_part)))
+        if (np.outer(np.array(powers[1:]) - 1, differences) % points).all():
+            found.setdefault(frozenset(powers), powers)
     return sorted(found.values(), key=len, reverse=True)

@@ -173,8 +173,9 @@ class _Run:
     def _add_helper(self) -> bool:
         for active in sorted(self._actives(), key=lambda active: len(active.helpers)):
             result = active.slot.result
-            hard = time.monotonic() > active.started + HELP_AFTER and active.crashes < 3
-            if hard and isinstance(result, SolveResult) and not (result.settled or result.base_cut_short):
+            if not isinstance(result, SolveResult) or result.settled or result.base_cut_short:
+                continue
+            if time.monotonic() > active.started + HELP_AFTER and active.crashes < 3:
                 request = helper_request(result, self._settings, active.helpers.values(), active.helped)
                 active.helpers[self._start(active, request)] = request.spec.lifting.fixed
                 active.helped += 1

@@ -24,7 +24,8 @@ def row_of(name: str, result: Result, notes: Sequence[str] = ()) -> Row:
     if isinstance(result, SolveResult):
         reached, lower = result.lifting, result.lower_bound
         keys |= {"lifting": reached, "published": cited and cited.lifting}
-        keys |= {} if result.base_cut_short else result.bounds.by_name()
+        if not result.base_cut_short:
+            keys |= result.bounds.by_name()
     elif isinstance(result, CoupleResult):
         reached, lower = result.memory, result.lower_bound
         keys["published"] = cited and cited.memory

@@ -21,6 +21,8 @@ from tradelift.solver.runtime.budget import Budget, Task, supervise
 from tradelift.solver.runtime.cpsat import run_cpsat
 
 CANDIDATES = 20_000
+LISTING_EFFORT = 0.08
+"""What listing the candidates of a regular design counts for. Under multipliers it outweighs the solve."""
 ORDERS = 100_000
 """A group is passed over if ordering its base blocks would take more Booleans than this."""
 
@@ -94,7 +96,8 @@ def _try_once(
         return outcome.answer or []
 
     if request.regular and request.index == 1:
-        candidates, spent = group.trading_blocks(generator, most), 0.08
+        candidates = group.trading_blocks(generator, most)
+        spent += LISTING_EFFORT
     else:
         sets = choose(group.point_sets(generator, most), ordered=False)
         candidates = [order for points in sets for order in permutations(points)]
