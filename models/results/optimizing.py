@@ -63,6 +63,7 @@ class OptimizeResult(Result):
     cycles: list[Cycles] = Field(default=[], description="For each N.")
     before: Before | None = None
     finalists: int = Field(default=0, description="How many codes simulations chose among; 0 if none were run.")
+    warnings: list[str] = Field(default=[])
 
     def rank(self) -> tuple[float, ...]:
         """Of two answers to one question, the one with the lower rank is kept. A race outweighs the predictor."""

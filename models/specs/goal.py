@@ -42,6 +42,10 @@ class OptimizeSpec(DecoderSpec):
     four_cycles: bool | None = Field(
         default=None, description="Whether 4-cycles may remain at girth 6; by default only if no girth is given."
     )
+    keep_ranks: bool = Field(
+        default=True,
+        description="Keep the dimension of [code], and its parity part invertible, where possible.",
+    )
 
     def kept(self, columns: int) -> list[int]:
         """The kept columns of a base that has so many."""

@@ -48,16 +48,24 @@ class TannerGraph:
         return Cycle(rows=nodes[::2], columns=[column - self.rows for column in nodes[1::2]])
 
     def cycle_counts(self) -> tuple[int, int]:
-        """The numbers of cycles of length g and g + 2."""
+        """The numbers of cycles of length g and g + 2. They are counted at the rows, which are the fewer."""
         if self.girth is None:
             return 0, 0
-        shortest = longer = 0
-        for roots, levels in self._batches(np.arange(0, len(self.degrees), self.lifting)):
-            meetings = [_pairs(level) for level in islice(levels, self.girth // 2 - 1, self.girth // 2 + 1)]
-            shortest += int(meetings[0].sum())
-            # Two longer walks may also be a shortest cycle with one more edge at its near or its far end.
-            longer += int(meetings[1].sum() - 2 * meetings[0] @ (self.degrees[roots] - 2))
-        return shortest * self.lifting // self.girth, longer * self.lifting // (self.girth + 2)
+        half, spare = self.girth // 2, self.degrees - 2
+        shortest = longer = twice_near = 0
+        for _, levels in self._batches(np.arange(0, self.rows, self.lifting)):
+            before, level, after = islice(levels, half - 2, half + 1)
+            meetings = level.data * (level.data - 1) // 2
+            # Two longer walks may also be a shortest cycle with one more edge, at its far end or before its near one.
+            # The near end is a column. So is the far end if `half` is odd; if not, the node before it stands in.
+            far = int(meetings @ spare[level.indices])
+            if half % 2:
+                twice_near += 2 * far
+            else:
+                ways_in = before.multiply(spare).tocsr() @ self.links
+                twice_near += int(ways_in.multiply(level).sum() - ways_in.multiply(level > 0).sum())
+            shortest, longer = shortest + int(meetings.sum()), longer + int(_pairs(after).sum()) - far
+        return shortest * self.lifting // half, (2 * longer - twice_near) * self.lifting // (self.girth + 2)
 
     def _roots(self) -> Ints:
         """A row of each block, unless its component is a tree. A tree has a node of degree below 2."""

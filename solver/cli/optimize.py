@@ -22,6 +22,9 @@ def command(
         list[str] | None,
         Option(metavar="FIRST:END", help="Keep the shifts of these block columns, from 0 and without END; repeatable."),
     ] = None,
+    keep_ranks: Annotated[
+        bool | None, Option(help="Keep the given code's dimension, and its parity part invertible; by default yes.")
+    ] = None,
     liftings: Annotated[str | None, Option(metavar="N,N,…", help="One table for all these N, modulo each.")] = None,
     girth: Annotated[int | None, Option(help="The least girth; by default 6 is aimed at but not required.")] = None,
     avoid_trapping_sets: options.AvoidTrappingSets = None,
@@ -48,7 +51,7 @@ def command(
     """Find the code that decodes best, or has the fewest short cycles, at a given N."""
     from tradelift.models import OptimizeResult
     from tradelift.solver import optimize
-    from tradelift.solver.cli import steps, summaries
+    from tradelift.solver.cli import quality, steps, summaries
     from tradelift.solver.formats.read import naming, open_file
     from tradelift.solver.formats.tables.shifts import Shifts
     from tradelift.solver.runtime.budget import preparing
@@ -59,6 +62,7 @@ def command(
     goal: dict[str, object] = {
         "objective": objective,
         "keep_columns": keep_columns or None,
+        "keep_ranks": keep_ranks,
         "four_cycles": None if girth is None else False,
     }
     goal |= {"liftings": sizes if several else [] if sizes else None}
@@ -85,7 +89,7 @@ def command(
     steps.check_outputs(output, keep=[] if earlier and earlier.question() == spec.question() else [file])
     steps.run(
         file,
-        lambda show: optimize(spec, settings, on_progress=show),
+        lambda show: quality.warned(optimize(spec, settings, on_progress=show)),
         summaries.headline,
         summaries.of_optimize,
         as_json,

@@ -6,10 +6,11 @@ from typing import TypeVar
 from tradelift.models.errors import InputError
 from tradelift.models.results.codes import Inspection, Simulation
 from tradelift.models.results.lifting import Bounds
+from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.solver.analysis.trapping import check_range
 from tradelift.solver.cli.terminal import warn
 
-Judgement = TypeVar("Judgement", Bounds, Inspection, Simulation)
+Judgement = TypeVar("Judgement", Bounds, Inspection, OptimizeResult, Simulation)
 
 
 def trapping_class(option: str, text: str) -> tuple[int, int]:

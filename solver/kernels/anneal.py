@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from tradelift.solver.kernels.jit import Array, Doubles, Indices, Longs, Singles, helper, kernel, random_below
+from tradelift.solver.kernels.paths import Unlisted, add_unlisted, room_for_paths
 
 NEGLIGIBLE = 20
 """A value that is this many temperatures worse than the best is never drawn."""
@@ -92,15 +93,24 @@ def draw(scores: Array, temperature: float, barred: int, tally: Array, state: Ar
     return value
 
 
-@kernel("void(Uses, Point, i8[::1], f8, b1, b1[::1], u8[::1])", Uses, Point)
+@kernel("void(Uses, Unlisted, Point, i8[::1], f8, b1, b1[::1], u8[::1])", Uses, Unlisted, Point)
 def heat_bath(
-    uses: Uses, point: Point, order: Array, temperature: float, forced: bool, changed: Array, state: Array
+    uses: Uses,
+    unlisted: Unlisted,
+    point: Point,
+    order: Array,
+    temperature: float,
+    forced: bool,
+    changed: Array,
+    state: Array,
 ) -> None:
     """Draw a value for each variable in `order`, and note which steps changed one. If `forced`, all do."""
     tally, scores = np.zeros(point.moduli[-1]), np.zeros(point.moduli[-1])
+    room = room_for_paths(unlisted, point.moduli[-1])
     for step in range(len(order)):
         variable = order[step]
         score(uses, point, variable, tally, scores)
+        add_unlisted(unlisted, point.moduli, point.values, variable, room, tally, scores)
         value = draw(scores, temperature, point.values[variable] if forced else -1, tally, state)
         changed[step] = value != point.values[variable]
         if changed[step]:

@@ -10,6 +10,7 @@ import numpy as np
 from tradelift.solver.kernels.anneal import Point, Uses, assign, draw, score, uniform
 from tradelift.solver.kernels.ears import WEIGHT, Paths, Prices, Room, Seeds, weigh_sets
 from tradelift.solver.kernels.jit import Array, Doubles, Int, Longs, helper, kernel
+from tradelift.solver.kernels.paths import Unlisted, add_unlisted, room_for_paths
 
 SHARE_OF_ALL = 0.3
 """Variables are picked by their blame plus this share of the mean, so that the blameless ones move too."""
@@ -37,11 +38,12 @@ def _set(uses: Uses, point: Point, current: Current, variable: int, value: int, 
 
 
 @kernel(
-    "void(Uses, Point, Prices, Seeds, Paths, Room, Current, f8, i8, u8[::1])",
-    *(Uses, Point, Prices, Seeds, Paths, Room, Current),
+    "void(Uses, Unlisted, Point, Prices, Seeds, Paths, Room, Current, f8, i8, u8[::1])",
+    *(Uses, Unlisted, Point, Prices, Seeds, Paths, Room, Current),
 )
 def refine(
     uses: Uses,
+    unlisted: Unlisted,
     point: Point,
     prices: Prices,
     seeds: Seeds,
@@ -55,6 +57,7 @@ def refine(
     """Try so many changes. `point.best` follows the least total."""
     variables = len(point.values)
     tally, scores = np.zeros(point.moduli[-1]), np.zeros(point.moduli[-1])
+    for_paths = room_for_paths(unlisted, point.moduli[-1])
     for _ in range(steps):
         total = 1e-300
         for variable in range(variables):
@@ -65,6 +68,7 @@ def refine(
             drawn -= current.blame[current.edges[current.edge_starts[variable]]] + SHARE_OF_ALL * total / variables
         edge, before = current.edges[current.edge_starts[variable]], point.values[variable]
         score(uses, point, variable, tally, scores)
+        add_unlisted(unlisted, point.moduli, point.values, variable, for_paths, tally, scores)
         value = draw(scores, BOLDNESS * temperature, before, tally, state)
         slack = -temperature * np.log(uniform(state)) - (scores[value] - scores[before])
         if slack < -current.blame[edge]:

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from tradelift.solver.kernels.jit import Array, Doubles, Longs, Shorts, kernel
+from tradelift.solver.kernels.jit import Array, Doubles, Float, Longs, Shorts, kernel
 
 
 class Costs(NamedTuple):
@@ -20,6 +20,8 @@ class Costs(NamedTuple):
     spared: Doubles
     back: Annotated[Array, "f8[:, ::1]"]
     """No way from one row to another costs less."""
+    cheapest: Float
+    """No column costs less to pass."""
 
 
 class Listing(NamedTuple):
@@ -65,7 +67,7 @@ def list_walks(graph: Costs, most: float, longest: int, found: Listing) -> int:
                         repeats += path[step] == root
                     found.costs[count], found.repeats[count], found.starts[count + 1] = cost, repeats, first + depth + 1
                     count += 1
-            if depth + 1 < longest:
+            if depth + 1 < longest and cost + at_column * graph.cheapest <= most:
                 spent[depth] = cost
                 depth += 1
                 place[depth] = (

@@ -47,6 +47,12 @@ def solve(
     return supervise(budget, results, finish, on_progress, finish_quickly)
 
 
+def solve_within(spec: Instance, settings: Settings, budget: Budget) -> SolveResult:
+    """As a step of another search, which needs no rank of the code."""
+    own = Budget(parent=budget)
+    return supervise(own, _results(spec, settings, None, own), lambda result: result)
+
+
 def continued_seed(seed: int, earlier_seconds: float) -> int:
     """A continued run must not repeat the random choices of the one before."""
     return (seed + round(1000 * earlier_seconds)) % 2**31

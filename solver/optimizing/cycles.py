@@ -13,13 +13,14 @@ from tradelift.models.matrices.cycle_bounds import least_cycles
 from tradelift.models.results.optimizing import cycle_rank
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.kernels.jit import Array
+from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.exact import MOST_WALKS, BranchAndBound
 from tradelift.solver.optimizing.landscape import Landscape
 from tradelift.solver.optimizing.repair import Repairer
 from tradelift.solver.optimizing.search import LAST_MOMENT, Search
-from tradelift.solver.optimizing.shortlist import Candidate, Rank
+from tradelift.solver.optimizing.shortlist import Rank, Standing
 from tradelift.solver.optimizing.table import Table
-from tradelift.solver.optimizing.walks import Walks, walks_up_to
+from tradelift.solver.optimizing.walks import Walks, short_walks, walks_up_to
 from tradelift.solver.runtime.budget import Budget, Task
 
 FIRST_RUN, LONGEST_RUN = 0.02, 0.25
@@ -49,7 +50,7 @@ class CycleSearch(Search):
 
     def __init__(self, table: Table, settings: Settings, budget: Budget) -> None:
         super().__init__(table, settings, budget)
-        self._levels: dict[int, _Level | None] = {}
+        self._levels: dict[int, _Level] = {}
         self._asked: set[int] = set()
         self._lock = threading.Lock()
 
@@ -79,8 +80,9 @@ class CycleSearch(Search):
                 return budget.stop()
             reached = -int(shown[0][0]) if shown else self.table.least_girth
             girth, runs = reached, runs + 1 if reached == girth else 0
-            if (level := self._level(girth)) is None:
+            if girth >= limits.GIRTH:
                 return None
+            level = self._level(girth)
             seconds = min(FIRST_RUN * 2.0 ** min(runs, 40), LONGEST_RUN * (budget.elapsed + budget.left))
             self._anneal(level, seconds, repairer, generator, budget)
             if not self.table.variables and shown is None:
@@ -93,9 +95,13 @@ class CycleSearch(Search):
         self, level: _Level, seconds: float, repairer: Repairer, generator: np.random.Generator, budget: Budget
     ) -> None:
         """On the shortest walks alone, which is quick. If that equals the best, the next length breaks the tie."""
-        shifts = level.shortest.cool(generator, Budget(min(seconds, 0.7 * budget.left), budget))
+        # On a very large base a run is shorter than a sweep, and gains only by going on from the best code.
+        best = self.shortlist.shown if len(level.shortest.unlisted.weights) else None
+        run = Budget(min(seconds, 0.7 * budget.left), budget)
+        shifts = level.shortest.cool(generator, run, start=best and best[1].shifts)
         energy, shown = _energy(level.shortest, shifts), self.shortlist.shown
-        if shown is not None and energy > _energy(level.shortest, shown[1].shifts) + 0.01:
+        unspoilt = self.shortlist.standing != Standing.SPOILT
+        if shown is not None and unspoilt and energy > _energy(level.shortest, shown[1].shifts) + 0.01:
             return
         self.enter(shifts, level.shortest, repairer, generator)
         if level.both is not None and energy > 0.01:
@@ -117,33 +123,31 @@ class CycleSearch(Search):
             if self.ask_solve(wanted, budget.part(HIGHER_GIRTH)) and shown is not None:
                 level.least = 1
 
-    def _level(self, girth: int) -> _Level | None:
-        """None if the walks of this length are too many to list."""
+    def _level(self, girth: int) -> _Level:
         with self._lock:
             if girth not in self._levels:
-                walks = walks_up_to(self.table.graph, girth) if girth < limits.GIRTH else None
-                self._levels[girth] = None if walks is None else self._new_level(girth, walks)
+                self._levels[girth] = self._new_level(girth)
             return self._levels[girth]
 
-    def _new_level(self, girth: int, walks: Walks) -> _Level:
-        table = self.table
-        shortest = Landscape(table, _parts(table, walks, girth))
+    def _new_level(self, girth: int) -> _Level:
+        table, (walks, unlisted) = self.table, short_walks(self.table.graph, girth)
+        weights = {length: 1.0 if length == girth else HEAVIER for length in unlisted}
+        shortest = Landscape(table, _parts(table, walks, girth, girth), weights)
         counted = sum(least_cycles(table.graph.base, lifting, girth) for lifting in table.moduli)
         level = _Level(shortest, None, None, max(counted, _inevitable(table, walks, girth)))
-        if (longer := walks_up_to(table.graph, girth + 2)) is not None:
-            level.both = Landscape(table, _parts(table, longer, girth))
+        if not unlisted and (longer := walks_up_to(table.graph, girth + 2)) is not None:
+            level.both = Landscape(table, _parts(table, longer, girth, girth + 2), {})
             if len(table.moduli) == 1 and len(longer.costs) <= MOST_WALKS:
                 prover = BranchAndBound(table, girth, longer)
                 level.prover = prover if prover.fits else None
         return level
 
 
-def _parts(table: Table, walks: Walks, girth: int) -> list[tuple[Sparse, Array]]:
+def _parts(table: Table, walks: Walks, girth: int, longest: int) -> list[tuple[Sparse, Array]]:
     """The longest walks, which steer the temperature, and then the others. One of the girth's length weighs 1."""
     sums, lengths = walks.sums(len(table.graph.rows)), walks.lengths
     weights = HEAVIER ** np.where(lengths == 2, 2, np.sign(girth - lengths)) / walks.repeats
-    longest = lengths == lengths.max(initial=0)
-    return [(sums[some], weights[some]) for some in (longest, ~longest)]
+    return [(sums[some], weights[some]) for some in (lengths == longest, lengths < longest)]
 
 
 def _energy(landscape: Landscape, shifts: Ints) -> float:

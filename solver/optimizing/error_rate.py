@@ -1,15 +1,17 @@
 """The search for a low error rate: many annealed tables, the best of them refined, and then a race."""
 
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
 from tradelift.models.specs.settings import Settings
+from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.predictor import Predictor
 from tradelift.solver.optimizing.race import is_worthwhile, race
 from tradelift.solver.optimizing.repair import Repairer
 from tradelift.solver.optimizing.search import LAST_MOMENT, Search
-from tradelift.solver.optimizing.shortlist import Candidate, Rank
+from tradelift.solver.optimizing.shortlist import Rank
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.runtime.budget import Budget, Task
 
@@ -20,6 +22,13 @@ HIGHER_GIRTH = 0.05
 COOLING = (30, 500)
 """A run cools in a random number of stages between these. Good tables lie far apart, so many short runs did better
 than a few long ones, and better than melting some columns of the best."""
+LONG_RUN = 0.24
+"""Where walks are counted, only slow cooling gains, and a run takes this share of the time. It starts from the
+best code, which it still improves if the base is too large for one sweep."""
+CLOSE = 1.1
+"""And the race, which sees no floor in such long codes, is among those within this factor of the best."""
+SIFTING = 0.1
+"""The share of the race's time for finding the ranks of the finalists."""
 REFINED = 8
 """Refining picks among so many of the best tables."""
 REFINING = 0.01
@@ -38,7 +47,7 @@ class ErrorRateSearch(Search):
         self._predictor = Predictor(table, budget)
 
     def rank(self, candidate: Candidate) -> Rank:
-        return (float(f"{self._predictor.value(candidate.shifts):.7g}"),)
+        return (float(f"{self._predictor.value(candidate):.7g}"),)
 
     def run(self) -> None:
         workers, budget = self.settings.workers, self.budget.part(LAST_MOMENT)
@@ -49,9 +58,15 @@ class ErrorRateSearch(Search):
             return
         for task in [Task(partial(self._search, worker, searching, budget)) for worker in range(workers)]:
             task.result()
-        entries = [entry for entry in self.shortlist.entries if self.bar is None or entry[0] <= self.bar]
-        if racing and len(entries) > 1:
-            finalists = [candidate for _, candidate in entries]
+        if racing:
+            self._race(budget)
+
+    def _race(self, budget: Budget) -> None:
+        workers, sifting = self.settings.workers, budget.part(SIFTING)
+        entries = list(takewhile(lambda _: sifting.running(), self.shortlist.rivals()))
+        if self._predictor.counts_walks:
+            entries = [entry for entry in entries if entry[0][0] <= CLOSE * entries[0][0][0]]
+        if len(finalists := [candidate for _, candidate in entries]) > 1:
             for leader, size in race(finalists, self._predictor.esn0, self.generator(workers + 1), workers, budget):
                 self.shortlist.show(entries[finalists.index(leader)])
                 self.finalists = size
@@ -63,15 +78,18 @@ class ErrorRateSearch(Search):
         if worker == 0 and shortlist.shown is not None and (girth := shortlist.shown[1].cycles[0].girth):
             self.ask_solve(girth + 2, searching.part(HIGHER_GIRTH))
         repairer, seconds, wins = Repairer(self.table), [0.0, 0.0], [0.0, 0.0]
+        long_run = LONG_RUN * searching.left
         while self.refutation is None and (searching.running() or (shortlist.shown is None and whole.running())):
-            refining = bool(shortlist.entries) and seconds[1] / (LEAST_CLAIM + wins[1]) < seconds[0] / (
-                LEAST_CLAIM + wins[0]
-            )
+            is_due = seconds[1] / (LEAST_CLAIM + wins[1]) < seconds[0] / (LEAST_CLAIM + wins[0])
+            refining = is_due and bool(shortlist.entries) and predictor.weighs_sets
             clock, parent = Budget(), None
             if refining:
                 parent = shortlist.entries[generator.integers(min(REFINED, len(shortlist.entries)))][1]
                 stage = Budget(REFINING * (whole.elapsed + whole.left), searching)
                 shifts = predictor.refine(parent.shifts, generator, stage)
+            elif predictor.counts_walks:
+                run = Budget(min(long_run, searching.left or whole.left), whole)
+                shifts = predictor.landscape.cool(generator, run, start=shortlist.shown and shortlist.shown[1].shifts)
             else:
                 stages = int(np.exp(generator.uniform(*np.log(COOLING))))
                 shifts = predictor.landscape.cool(generator, searching if shortlist.shown else whole, stages=stages)

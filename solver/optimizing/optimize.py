@@ -16,7 +16,9 @@ from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.rank import code_size
 from tradelift.solver.lifting.base import build_base
 from tradelift.solver.lifting.solve import POLL_SECONDS, RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C
-from tradelift.solver.optimizing.shortlist import Candidate
+from tradelift.solver.optimizing.candidate import Candidate
+from tradelift.solver.optimizing.engines import solved
+from tradelift.solver.optimizing.ranks import GivenRanks
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.runtime.budget import Budget, Task, supervise
 from tradelift.solver.runtime.cache import ensure_compiled
@@ -26,6 +28,10 @@ if TYPE_CHECKING:
 
 SECONDS = 60.0
 """The time limit, unless the settings give one."""
+FIRST_CODE = 0.1
+"""The share of the time in which `solve` looks for a first code, where annealing may do without one."""
+GIVEN_RANKS = 0.2
+"""The ranks of the given code are kept only if they take at most this share, since new codes take as long."""
 
 
 def optimize(
@@ -87,25 +93,38 @@ def _results(
         yield _refuted(empty, f"a cell needs {heaviest} different shifts, and N is {table.moduli[0]}")
         return
     given = None if table.given is None else Candidate(table, table.given)
-    yield _as_given(empty, given, budget)
+    first = given if given is not None and given.meets_spec(budget.running) else None
+    yield _before_the_search(empty, first, "was given")
+    if first is None and (answer := solved(table, table.spec.girth, settings, _for_a_first_code(table, budget))):
+        if answer.status == "infeasible" and table.least_girth == table.spec.girth:
+            yield _refuted(empty, answer.reason)
+            return
+        if answer.exponents and (found := Candidate(table, table.on_edges(answer.exponents))).meets_spec(lambda: True):
+            yield _before_the_search(empty, first := found, "`solve` found")
     if not (ensure_compiled("decoder", budget.running) and ensure_compiled("optimizing", budget.running)):
         return
     search = _search(table, settings, budget)
     with suppress(TimeoutError):
         if given is not None:
-            allowed, rank = search.shortlist.consider(given.shifts), search.rank(given)
-            before = Before(value=_value(rank), girth=given.cycles[-1].girth, cycles=given.cycles, allowed=allowed)
-            search.bar, empty = rank if allowed else None, empty.model_copy(update={"before": before})
+            empty = _with_before(empty, given, search)
+        if first is not None and first is not given:
+            search.shortlist.offer(first)
         if previous is not None and previous.exponents is not None and previous.base == empty.base:
             search.shortlist.consider(table.on_edges(previous.exponents))
-        task, shown = Task(search.run), None
+        task, told = Task(search.run), None
         while not task.done.is_set():
-            if search.shortlist.shown is not shown:
-                shown = search.shortlist.shown
+            if (news := (search.shortlist.shown, search.shortlist.warnings())) != told and news[0] is not None:
+                told = news
                 yield _result(empty, search).after(budget.elapsed)
             task.done.wait(POLL_SECONDS)
         task.result()
-    yield _result(empty, search)
+    if search.shortlist.shown is not None or first is None:
+        yield _result(empty, search)
+
+
+def _for_a_first_code(table: Table, budget: Budget) -> Budget:
+    """All the time if the answer must be such a code as `solve` finds, so that `optimize` fails only where it does."""
+    return budget if len(table.moduli) == 1 and table.least_girth == table.spec.girth else budget.part(FIRST_CODE)
 
 
 def _search(table: Table, settings: Settings, budget: Budget) -> "Search":
@@ -115,12 +134,24 @@ def _search(table: Table, settings: Settings, budget: Budget) -> "Search":
     return (CycleSearch if table.spec.goal().objective == "cycles" else ErrorRateSearch)(table, settings, budget)
 
 
-def _as_given(empty: OptimizeResult, given: Candidate | None, budget: Budget) -> OptimizeResult:
-    """The answer until the search has begun."""
-    if given is None or not given.meets_spec(budget.running):
+def _before_the_search(empty: OptimizeResult, first: Candidate | None, origin: str) -> OptimizeResult:
+    if first is None:
         return empty.model_copy(update={"reason": "no code was found, since the search has not begun"})
-    reason = "this is the code that was given; the search has not begun"
-    return empty.model_copy(update=_code_keys(given) | {"status": "feasible", "reason": reason})
+    reason = f"this is the code that {origin}; the search has not begun"
+    return empty.model_copy(update=_code_keys(first) | {"status": "feasible", "reason": reason})
+
+
+def _with_before(empty: OptimizeResult, given: Candidate, search: "Search") -> OptimizeResult:
+    """Start the search from the given code, and note how that measures."""
+    ranks, warnings = None, []
+    if search.table.spec.goal().keep_ranks:
+        try:
+            ranks = GivenRanks.of(search.table, given.shifts, search.budget.part(GIVEN_RANKS).running)
+        except TimeoutError:
+            warnings.append("the dimension and the parity part may have changed; keeping them needs more time")
+    allowed, value = search.shortlist.start_from(given, ranks), _value(search.rank(given))
+    before = Before(value=value, girth=given.cycles[-1].girth, cycles=given.cycles, allowed=allowed)
+    return empty.model_copy(update={"before": before, "warnings": warnings})
 
 
 def _code_keys(candidate: Candidate) -> dict[str, Any]:
@@ -141,11 +172,14 @@ def _result(empty: OptimizeResult, search: "Search") -> OptimizeResult:
         return empty if search.refutation is None else _refuted(empty, search.refutation)
     rank, candidate = search.shortlist.shown
     bound, proved = search.bound(rank)
-    graph, girth = search.table.graph, min(some.girth or math.inf for some in candidate.cycles)
+    graph, girth = search.table.graph, candidate.girth
     scope = " for tied copies" * (graph.moves is not None) + " with these shifts held" * bool(graph.pins)
     if empty.objective == "error-rate":
         reason = f"the predictor is {rank[0]:.3f}"
-        reason += f"; simulations chose among {search.finalists} finalists" * bool(search.finalists)
+        if search.finalists:
+            reason += f"; simulations chose among {search.finalists} finalists"
+        else:
+            reason += " and alone chose the code, with no race by simulation"
         reason += "; 4-cycles remain" * (girth == 4)
     elif math.isinf(girth):
         reason = "the code has no cycle"
@@ -160,8 +194,10 @@ def _result(empty: OptimizeResult, search: "Search") -> OptimizeResult:
         "reason": reason,
         "value": _value(rank),
         "lower_bound": bound,
+        "finalists": search.finalists,
+        "warnings": [*empty.warnings, *search.shortlist.warnings()],
     }
-    return empty.model_copy(update=_code_keys(candidate) | keys | {"finalists": search.finalists})
+    return empty.model_copy(update=_code_keys(candidate) | keys)
 
 
 def _with_sizes(result: OptimizeResult, table: Table, deadline: float) -> OptimizeResult:

@@ -8,22 +8,28 @@ It adds up three kinds of failure.
   ended, and were alike at the rates 1/2 and 3/4.
 - The many costlier sets, for which cycles of low ACE stand.
 - Failures that settle on no set, for which short cycles of any ACE stand. They prevail in short codes and at low rates.
+
+A wide base has too many walks to list those that a good code closes. Its shortest cycles are then counted instead.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
+from tradelift.models import limits
 from tradelift.models.arrays import Ints, Sparse
 from tradelift.models.cycles.conditions import row_hashes
 from tradelift.models.matrices.thresholds import threshold
 from tradelift.solver.kernels import refine
 from tradelift.solver.kernels.jit import Array, random_state
+from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.census import Census
 from tradelift.solver.optimizing.landscape import Landscape
 from tradelift.solver.optimizing.table import Table
-from tradelift.solver.optimizing.walks import HIGHEST_COST, Walks, cheapest_walks, forbidden_walks, walks_up_to
+from tradelift.solver.optimizing.unlisted import walks_through_a_variable
+from tradelift.solver.optimizing.walks import HIGHEST_COST, Walks, cheapest_walks, short_walks, walks_up_to
 from tradelift.solver.runtime.budget import Budget
 
 SET, ODD_CHECK, REBATE = 1e-3, 2.7, 1.2
@@ -40,10 +46,16 @@ FORBIDDEN = 1_000.0
 """The weight of a walk that must not close."""
 TERMS_FOR_AN_EDGE, MOST_TERMS = 4_000, 3_000_000
 """The size of the list of walks. A longer one anneals more slowly, and gave no better codes."""
+FEW_CYCLES = 8
+"""If a good code closes fewer orbits than this, a better one may close none, and longer cycles must tell them apart."""
+SHORTER = 100.0
+"""A counted cycle weighs this many times one that is two edges longer, of which wide bases have that many more."""
 REFERENCE_STAGES = 150
 """Of the annealing that sets the scale: enough to leave no gross fault, and a fraction of a second."""
 TEMPERATURES = (0.003, 0.0003)
 """Of refining, as shares of a good code's value."""
+REFERENCE_SHARE, REFERENCE_SECONDS = 0.1, 2.0
+"""On a very large base it is cut short after this share of the time, but never before so many seconds."""
 REFINE_STEPS = 4
 """Between two looks at the clock."""
 
@@ -76,28 +88,44 @@ class Predictor:
         terms = min(TERMS_FOR_AN_EDGE * len(graph.rows), MOST_TERMS)
         checks = np.where(weak, min(STEEP_NODE * self.esn0, STEEP_CHECK), STEEP_CHECK)
         steep = cheapest_walks(graph, STEEP_NODE * nodes, checks, terms)
-        flat = _flat_walks(table, terms)
-        sums, weights = _merged(steep, flat, len(graph.rows))
-        short, penalties = _penalties(table)
+        shortest = walks_up_to(graph, table.spec.girth, MOST_TERMS)
+        sums, weights = _merged(steep, _flat_walks(table, terms, shortest), len(graph.rows))
+        short, penalties, forbidden = _penalties(table)
 
-        rough = Landscape(table, [(sums, weights.sum(axis=0)), (short, penalties / table.moduli[0])])
-        self.reference = rough.cool(np.random.default_rng(0), budget, stages=REFERENCE_STAGES)
-        residues = rough.at(self.reference).sums
+        def rough(counted: dict[int, float]) -> Landscape:
+            parts = [(sums, weights.sum(axis=0)), (short, penalties / table.moduli[0])]
+            return Landscape(table, parts, _scaled(forbidden, 1 / table.moduli[0]) | counted)
+
+        self.reference = _cooled(landscape := rough({}), budget)
+        residues, counted = landscape.at(self.reference).sums, dict[int, float]()
+        closed_walks = np.count_nonzero(residues[:, : sums.shape[0]] == 0)
+        if table.variables and (shortest is None or closed_walks < FEW_CYCLES):
+            self.reference, counted = _counting_reference(Candidate(table, self.reference), rough, budget)
+            residues = landscape.at(self.reference).sums
+        self.counts_walks = bool(counted)
         odd, rebate = np.where(weak, min(self.esn0, ODD_CHECK), ODD_CHECK), REBATE * min(self.esn0, 1)
         self._censuses = [
             Census.of(graph, lifting, steep, nodes, odd, rebate).fitted(self.reference, some)
             for lifting, some in zip(table.moduli, residues, strict=True)
         ]
         shares = np.array([self._sets(self.reference, residues), DIFFUSE / SET * len(table.moduli)])
+        self.weighs_sets = bool(shares[0])
+        closed = weights @ (residues[:, : sums.shape[0]] == 0).sum(axis=0)
         # A good code may close none of the walks listed, so a tenth of what a random one closes is the least scale.
-        closed = np.maximum(weights @ (residues[:, : sums.shape[0]] == 0).sum(axis=0), 0.1 / table.moduli[0])
+        scales = shares / np.maximum(closed, 0.1 / table.moduli[0])
         self._unit = float(shares.sum() + shares[0])
-        self.landscape = Landscape(table, [(sums, shares / closed @ weights), (short, penalties * self._unit)])
+        if counted:
+            self._unit = float(scales @ closed + shares.sum())
+            weight = max(_counted_weight(Candidate(table, self.reference), counted), counted[max(counted)])
+            counted = _scaled(counted, float(shares[1]) / weight)
+        self._counted = _scaled(forbidden, self._unit) | counted
+        self.landscape = Landscape(table, [(sums, scales @ weights), (short, penalties * self._unit)], self._counted)
 
-    def value(self, shifts: Ints) -> float:
+    def value(self, candidate: Candidate) -> float:
         """Lower is better, and a quickly annealed code has about 1."""
-        point = self.landscape.at(shifts)
-        return float(point.energy[0] + self._sets(shifts, point.sums)) / self._unit
+        point = self.landscape.at(candidate.shifts)
+        listed = float(point.energy[0] + self._sets(candidate.shifts, point.sums))
+        return (listed + _counted_weight(candidate, self._counted)) / self._unit
 
     def refine(self, shifts: Ints, generator: np.random.Generator, budget: Budget) -> Ints:
         """The best shifts met on cooling from these. Of several N, the sets of one are weighed."""
@@ -108,10 +136,10 @@ class Predictor:
         point.energy[1] += weight[0]
         lists = edges.indptr.astype(np.int64), edges.indices.astype(np.int64)
         current = refine.Current(which, shifts % census.prices.lifting, *lists, room.blame.copy(), weight)
-        tables = self.landscape.uses, point, census.prices, census.seeds, census.paths, room, current
+        walks, sets = (self.landscape.uses, self.landscape.unlisted), (census.prices, census.seeds, census.paths, room)
         while (progress := budget.progress) < 1:
             temperature = self._unit * TEMPERATURES[0] * (TEMPERATURES[1] / TEMPERATURES[0]) ** progress
-            refine.refine(*tables, temperature, REFINE_STEPS, state)
+            refine.refine(*walks, point, *sets, current, temperature, REFINE_STEPS, state)
         return self.table.shifts(point.best)
 
     def _sets(self, shifts: Ints, sums: Array) -> float:
@@ -119,11 +147,46 @@ class Predictor:
         return sum(census.weigh(shifts, some, census.room()) for census, some in pairs)
 
 
-def _flat_walks(table: Table, terms: int) -> Walks:
+def _cooled(landscape: Landscape, budget: Budget) -> Ints:
+    allowed = Budget(max(REFERENCE_SHARE * budget.left, REFERENCE_SECONDS), budget)
+    return landscape.cool(np.random.default_rng(0), allowed, stages=REFERENCE_STAGES)
+
+
+def _counting_reference(
+    reference: Candidate, rough: Callable[[dict[int, float]], Landscape], budget: Budget
+) -> tuple[Ints, dict[int, float]]:
+    """A good code, and a weight for each length up to the first of which such a code has more than a few cycles."""
+    table, weights = reference.table, dict[int, float]()
+    for longest in range(table.spec.girth, limits.GIRTH, 2):
+        if _orbits(reference, longest) < FEW_CYCLES and reference.girth >= longest - 2:
+            continue
+        # As with the listed walks, those of the longest length together weigh 1.
+        lightest = longest / table.variables / walks_through_a_variable(table, longest)
+        weights = {n: lightest * SHORTER ** ((longest - n) // 2) for n in range(table.spec.girth, longest + 1, 2)}
+        reference = Candidate(table, _cooled(rough(weights), budget))
+        if _orbits(reference, longest) >= FEW_CYCLES or reference.girth < longest or budget.over:
+            break
+    return reference.shifts, weights
+
+
+def _orbits(candidate: Candidate, length: int) -> float:
+    """The cycles of this length over N, added up over the N; 0 where they are too far past the girth to be counted."""
+    return sum((some.of_length(length) or 0) / some.lifting for some in candidate.cycles)
+
+
+def _counted_weight(candidate: Candidate, weights: dict[int, float]) -> float:
+    return sum(weight * _orbits(candidate, length) for length, weight in weights.items())
+
+
+def _scaled(weights: dict[int, float], factor: float) -> dict[int, float]:
+    return {length: weight * factor for length, weight in weights.items()}
+
+
+def _flat_walks(table: Table, terms: int, short: Walks | None) -> Walks:
     """The cheapest, and all of the girth's length once more at the highest cost listed, so that none is free."""
     graph, (height, width) = table.graph, table.graph.base.shape
     cheap = cheapest_walks(graph, np.full(width, FLAT_NODE), np.full(height, FLAT_CHECK), terms)
-    if (short := walks_up_to(graph, table.spec.girth)) is None or len(short.edges) > MOST_TERMS:
+    if short is None:
         return cheap
     return Walks(
         np.concatenate([cheap.starts, cheap.starts[-1] + short.starts[1:]]),
@@ -147,8 +210,9 @@ def _merged(steep: Walks, flat: Walks, edges: int) -> tuple[Sparse, Array]:
     return sums[kept], weights[:, kept]
 
 
-def _penalties(table: Table) -> tuple[Sparse, Array]:
-    """The walks below the girth, and their weights as shares of a good code's value."""
-    spec, short = table.spec, forbidden_walks(table)
-    penalties = np.where(short.lengths == 2, FORBIDDEN**2, FOUR_CYCLE if spec.tolerates_four_cycles() else FORBIDDEN)
-    return short.sums(len(table.graph.rows)), penalties / short.repeats
+def _penalties(table: Table) -> tuple[Sparse, Array, dict[int, float]]:
+    """The walks below the girth, their weights as shares of a good code's value, and those of the lengths unlisted."""
+    short, unlisted = short_walks(table.graph, table.spec.girth - 2)
+    penalty = FOUR_CYCLE if table.spec.tolerates_four_cycles() else FORBIDDEN
+    penalties = np.where(short.lengths == 2, FORBIDDEN**2, penalty)
+    return short.sums(len(table.graph.rows)), penalties / short.repeats, dict.fromkeys(unlisted, penalty)

@@ -13,7 +13,7 @@ from tradelift.solver.kernels import screen
 from tradelift.solver.kernels.decode import fill_gaussian
 from tradelift.solver.kernels.jit import random_state
 from tradelift.solver.kernels.lanes import BYTE_LANES
-from tradelift.solver.optimizing.shortlist import Candidate
+from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.runtime.budget import Budget, Task
 from tradelift.solver.simulation.channel import decode_frames

@@ -3,9 +3,10 @@
 import numpy as np
 
 from tradelift.models.arrays import Ints
+from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.landscape import Landscape
 from tradelift.solver.optimizing.table import Table
-from tradelift.solver.optimizing.walks import forbidden_walks
+from tradelift.solver.optimizing.walks import short_walks
 from tradelift.solver.requirements.catalogue import Checker, requirements_of
 from tradelift.solver.runtime.budget import Budget
 
@@ -17,8 +18,8 @@ class Repairer:
     """For one thread."""
 
     def __init__(self, table: Table) -> None:
-        self._table, walks = table, forbidden_walks(table)
-        self._forbidden = walks.sums(len(table.graph.rows))[walks.lengths < table.least_girth]
+        walks, self._unlisted = short_walks(table.graph, table.least_girth - 2)
+        self._table, self._forbidden = table, walks.sums(len(table.graph.rows))
         requirements = requirements_of(table.spec, table.graph)
         self._checkers = [Checker(requirements, table.graph, n) for n in table.moduli] if requirements else []
 
@@ -39,11 +40,13 @@ class Repairer:
         return None
 
     def _violated(self, shifts: Ints, budget: Budget) -> Ints | None:
-        """The edges of one violation."""
+        """The edges of one violation; none for a short cycle that is not listed."""
         sums = self._forbidden @ shifts
         for lifting in self._table.moduli:
             if len(closed := np.flatnonzero(sums % lifting == 0)):
                 return np.asarray(self._forbidden[closed[:1]].indices)
+        if self._unlisted and Candidate(self._table, shifts).girth < self._table.least_girth:
+            return np.zeros(0, np.int64)
         for checker in self._checkers:
             if violation := checker.violation(shifts, budget.running):
                 return violation.edges(checker.lifted)

@@ -5,15 +5,14 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from tradelift.models.arrays import Ints
-from tradelift.models.errors import InputError
-from tradelift.models.specs.instance import LiftingSpec
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.lifting.solve import solve
+from tradelift.solver.optimizing.candidate import Candidate
+from tradelift.solver.optimizing.engines import solved
 from tradelift.solver.optimizing.landscape import Landscape
 from tradelift.solver.optimizing.repair import Repairer
-from tradelift.solver.optimizing.shortlist import Candidate, Rank, Shortlist
+from tradelift.solver.optimizing.shortlist import Rank, Shortlist
 from tradelift.solver.optimizing.table import Table
-from tradelift.solver.runtime.budget import Budget, stoppable
+from tradelift.solver.runtime.budget import Budget
 
 LAST_MOMENT = 0.97
 """Work ends at this share of the time, which leaves the rest for measuring and verifying the last code."""
@@ -25,11 +24,10 @@ class Search(ABC):
     def __init__(self, table: Table, settings: Settings, budget: Budget) -> None:
         self.table, self.settings, self.budget = table, settings, budget
         self.shortlist = Shortlist(table, self.rank, budget)
-        self.bar: Rank | None = None
-        """Nothing that ranks worse may be the answer."""
         self.refutation: str | None = None
         """Why no code meets the spec."""
         self.finalists = 0
+        """How many codes a race chose among."""
 
     @abstractmethod
     def rank(self, candidate: Candidate) -> Rank:
@@ -62,22 +60,9 @@ class Search(ABC):
         return candidate
 
     def ask_solve(self, girth: int, budget: Budget) -> bool:
-        """Let the engines of `solve` look for a code of this girth at the least N. True if they prove there is none.
-
-        They do far better than annealing where the girth or a requirement is hard to reach.
-        """
-        table, lifting = self.table, self.table.moduli[0]
-        if girth < 6 or table.graph.pinned.max() >= lifting:
-            return False
-        base = table.spec.base.model_copy(update={"pins": list(table.graph.pins)})
-        keys = {"girth": girth, "base": base, "lifting": LiftingSpec(fixed=lifting), "optimize": None, "task": None}
-        try:
-            with stoppable(budget):
-                result = solve(table.spec.model_copy(update=keys), Settings(workers=1, seed=self.settings.seed))
-        except InputError:
-            # The girth is past what those engines take.
-            return False
-        if result.base != table.graph.base.tolist() or result.base_cut_short:
+        """Let the engines of `solve` look for a code of this girth at the least N. True if they prove there is none."""
+        table = self.table
+        if (result := solved(table, girth, self.settings.model_copy(update={"workers": 1}), budget)) is None:
             return False
         if result.exponents is not None:
             self.shortlist.consider(table.on_edges(result.exponents))

@@ -10,11 +10,9 @@ from scipy.sparse.csgraph import shortest_path
 
 from tradelift.models import limits
 from tradelift.models.arrays import Ints, Sparse
-from tradelift.models.errors import InputError
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.solver.kernels.jit import Array
 from tradelift.solver.kernels.walks import Costs, Listing, list_walks
-from tradelift.solver.optimizing.table import Table
 
 Found = TypeVar("Found")
 
@@ -53,22 +51,21 @@ def by_column(graph: Protograph) -> tuple[Ints, Ints]:
     return np.searchsorted(graph.columns[edges], np.arange(graph.base.shape[1] + 1)), edges
 
 
-def walks_up_to(graph: Protograph, length: int) -> Walks | None:
+def walks_up_to(graph: Protograph, length: int, most_terms: int = MOST_TERMS) -> Walks | None:
     """All of at most this many edges, or None if they are too many."""
     height, width = graph.base.shape
-    costs, terms = _priced(graph, np.ones(width), np.zeros(height)), MOST_TERMS // 64
-    while (walks := _within(costs, length // 2, terms, length)) is None and terms < MOST_TERMS:
+    costs, terms = _priced(graph, np.ones(width), np.zeros(height)), most_terms // 64
+    while (walks := _within(costs, length // 2, terms, length)) is None and terms < most_terms // 2:
         terms *= 8
     return walks
 
 
-def forbidden_walks(table: Table) -> Walks:
-    """Those below the girth of the spec."""
-    if (walks := walks_up_to(table.graph, table.spec.girth - 2)) is None:
-        raise InputError(
-            f"girth: the closed walks below length {table.spec.girth} have over {MOST_TERMS:,} edges in all"
-        )
-    return walks
+def short_walks(graph: Protograph, length: int) -> tuple[Walks, range]:
+    """Those of at most this many edges as far as they can be listed, and the lengths that are left out."""
+    listed = length
+    while (walks := walks_up_to(graph, listed, MOST_TERMS)) is None:
+        listed -= 2
+    return walks, range(listed + 2, length + 1, 2)
 
 
 def cheapest_walks(graph: Protograph, node_costs: Array, check_costs: Array, terms: int) -> Walks:
@@ -103,7 +100,8 @@ def _priced(graph: Protograph, node_costs: Array, check_costs: Array) -> Costs:
     tanner = sparse.block_array([[None, sparse.csr_array(links)], [sparse.csr_array(links.T), None]], format="csr")
     back = np.ascontiguousarray(shortest_path(tanner, indices=np.arange(height))[:, :height])
     row_starts = np.searchsorted(graph.rows, np.arange(height + 1))
-    return Costs(graph.rows, graph.columns, row_starts, *by_column(graph), entire, spared, back)
+    cheapest = max(2 * float(halves.min(initial=HIGHEST_COST)), 0.0)
+    return Costs(graph.rows, graph.columns, row_starts, *by_column(graph), entire, spared, back, cheapest)
 
 
 def _within(costs: Costs, most: float, terms: int, longest: int) -> Walks | None:

@@ -28,7 +28,7 @@ NAMED = {
     "lifting": ("local", "program", "tree"),
     "orders": ("swaps",),
     "decoder": ("decode",),
-    "optimizing": ("walks", "anneal", "ears", "refine", "screen", "branch"),
+    "optimizing": ("walks", "paths", "anneal", "ears", "refine", "screen", "branch"),
 }
 GROUPS: dict[str, tuple[str, ...]] = NAMED | {
     path.stem: (path.stem,) for path in sorted(KERNELS.glob("*.py")) if path.stem not in sum(NAMED.values(), SHARED)

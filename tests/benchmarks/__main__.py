@@ -37,6 +37,7 @@ SUITES = {
     "optimize": optimizing.searches,
     "error-rates": optimizing.error_rates,
     "cycles": optimizing.cycles,
+    "arrays": optimizing.array_codes,
     "largest": optimizing.largest,
     "predictor": optimizing.predictor,
     "chains": coupling.chains,

@@ -122,6 +122,19 @@ def cycles():
         yield Line(case.name, measured, "fewer, and no 4-cycle", better and ours.girth > 4)
 
 
+def array_codes():
+    """The shift in row i and column j is i·j modulo a prime."""
+    for rows, columns, lifting in ((4, 60, 211), (6, 32, 101), (6, 32, 127), (6, 32, 211), (4, 16, 601), (3, 24, 401)):
+        code = Code.from_exponents([[[i * j % lifting] for j in range(columns)] for i in range(rows)], lifting)
+        for objective in ("error-rate", "cycles"):
+            spec = Instance(base={"matrix": [[1] * columns] * rows}, optimize={"objective": objective})
+            result = optimize(spec, Settings(time_limit=20, workers=2), start=code)
+            old, new = result.before.cycles[0], result.cycles[0]
+            removed = 1 - new.of_length(6) / old.shortest_cycles
+            measured = f"girth {old.girth} to {new.girth}; {removed:.0%} of {old.shortest_cycles:,} 6-cycles removed"
+            yield Line(f"{rows}×{columns}, N = {lifting}, {objective}", measured, "30% in 20 s", removed >= 0.3)
+
+
 def largest():
     if not public_codes():
         yield Line("5G base graph 1", "skipped: no public code files")
@@ -142,6 +155,7 @@ def largest():
 def predictor():
     """On WiMAX, which had no part in choosing the constants: ten codes from `solve`, and twenty annealed ones."""
     from tradelift.solver.lifting.base import build_base
+    from tradelift.solver.optimizing.candidate import Candidate
     from tradelift.solver.optimizing.predictor import Predictor
     from tradelift.solver.optimizing.table import Table
     from tradelift.solver.runtime.budget import Budget
@@ -156,7 +170,10 @@ def predictor():
     tables += [judge.landscape.cool(generator, Budget(), stages=round(stages)) for stages in np.geomspace(2, 300, 20)]
     codes = [Code.from_exponents(table.exponents(shifts, 24), 24) for shifts in tables]
     curves = simulate(codes, SimulationSpec(ebn0=[2.75], max_frames=10**9), Settings(seed=FRESH_SEED)).codes
-    values, rates = [judge.value(shifts) for shifts in tables], [curve.points[0].fer for curve in curves]
+    values, rates = (
+        [judge.value(Candidate(table, shifts)) for shifts in tables],
+        [curve.points[0].fer for curve in curves],
+    )
     for label, first in (("all 30 codes", 0), ("the 20 annealed ones", 10)):
         measured = f"rank correlation {spearmanr(values[first:], rates[first:]).statistic:.2f}; "
         yield Line(

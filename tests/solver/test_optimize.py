@@ -12,13 +12,15 @@ from tradelift.models import InputError, Instance, Settings, SimulationSpec
 from tradelift.models.matrices.cycle_bounds import least_cycles
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver import Code, batch, inspect, load_code, optimize, report, simulate
+from tradelift.solver.kernels.paths import unlisted_scores
 from tradelift.solver.lifting.base import build_base
+from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.census import Census
 from tradelift.solver.optimizing.exact import BranchAndBound
 from tradelift.solver.optimizing.predictor import Predictor
 from tradelift.solver.optimizing.race import race, screened_errors
-from tradelift.solver.optimizing.shortlist import Candidate
 from tradelift.solver.optimizing.table import Table
+from tradelift.solver.optimizing.unlisted import unlisted_walks
 from tradelift.solver.optimizing.walks import walks_up_to
 from tradelift.solver.runtime.budget import Budget, stoppable
 
@@ -139,7 +141,8 @@ def test_the_predictor_knows_which_columns_are_punctured():
         # Shifts in arithmetic progression make light words in the first three columns.
         shifts = np.array([[0] * 6, [0, 1, 2, 7, 12, 20], [0, 2, 4, 11, 29, 17]])
         predictor = Predictor(table, Budget())
-        return predictor.value(shifts.ravel()) / predictor.value(shifts[:, ::-1].ravel())
+        forwards, backwards = (predictor.value(Candidate(table, some.ravel())) for some in (shifts, shifts[:, ::-1]))
+        return forwards / backwards
 
     assert preference([]) == pytest.approx(1, rel=0.05)
     assert preference([0]) > 1.5 > 1 / 1.5 > preference([5])
@@ -241,3 +244,93 @@ def test_it_is_a_task_of_batches_and_part_of_the_report(tmp_path):
     assert batch([path], tmp_path / "out").skipped == 2
     report(tmp_path / "out", page := tmp_path / "page.html")
     assert "6-cycles" in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_counted_walks_score_each_shift_as_the_listed_ones_do(seed):
+    generator = np.random.default_rng(seed)
+    matrix = np.vstack([np.ones(5, int), generator.random((2 + seed % 2, 5)) < 0.8]).tolist()
+    base = {"matrix": matrix, "pins": [{"row": 0, "column": 1, "shifts": [3]}]}
+    table = table_of(Instance(base=base, optimize={"liftings": [4 + seed, 12]}))
+    weights, walks = {4: 7.0, 6: 1.0, 8: 0.5, 10: 0.125}, walks_up_to(table.graph, 10)
+    sums, shares = walks.sums(len(table.graph.rows)), [weights[length] for length in walks.lengths] / walks.repeats
+    values = generator.integers(0, 12, table.variables)
+    for variable in range(table.variables):
+        tables = [table.shifts(np.where(np.arange(len(values)) == variable, value, values)) for value in range(12)]
+        listed = np.array([sum(shares @ (sums @ shifts % n == 0) for n in table.moduli) for shifts in tables])
+        counted = unlisted_scores(unlisted_walks(table, weights), np.array(table.moduli), values, variable)
+        assert counted - counted[0] == pytest.approx(listed - listed[0])
+
+
+def array_code(rows, columns, lifting):
+    return Code.from_exponents([[[i * j % lifting] for j in range(columns)] for i in range(rows)], lifting)
+
+
+@pytest.mark.parametrize(("rows", "columns", "lifting"), [(4, 60, 211), (3, 24, 401)])
+def test_the_predictor_sees_a_wide_base(rows, columns, lifting):
+    def improved(found):
+        return found.before and found.value < found.before.value
+
+    result = until(full(rows, columns, optimize={}), improved, start=array_code(rows, columns, lifting))
+    assert 0 < result.value < result.before.value
+    assert result.cycles[0].of_length(6) < 0.7 * result.before.cycles[0].shortest_cycles
+    assert "alone chose the code, with no race" in result.reason
+
+
+def test_no_cycle_of_a_wide_base_is_free_beside_those_of_low_ace():
+    matrix = [[1] * 60 + staircase for staircase in ([1, 1, 0, 0], [0, 1, 1, 0], [1, 0, 1, 1], [1, 0, 0, 1])]
+    table = table_of(Instance(base={"matrix": matrix}, lifting={"fixed": 211}, optimize={}))
+    predictor = Predictor(table, Budget())
+    assert predictor.counts_walks
+    assert predictor.value(Candidate(table, predictor.reference)) == pytest.approx(1, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "girth", "lifting", "objective"),
+    [(6, 48, 6, 128, "cycles"), (4, 24, 8, 1500, "cycles")],
+)
+def test_it_succeeds_wherever_solve_does(rows, columns, girth, lifting, objective):
+    spec = full(rows, columns, girth=girth, lifting={"fixed": lifting}, optimize={"objective": objective})
+    values = set()
+    result = until(spec, lambda found: values.add(found.value) or len(values - {None}) > 1)
+    assert (result.status, result.girth >= girth, len(values - {None}) > 1) == ("feasible", True, True)
+
+
+@pytest.mark.parametrize("objective", ["error-rate", "cycles"])
+def test_the_girth_holds_where_even_the_forbidden_walks_are_too_many_to_list(objective, monkeypatch):
+    monkeypatch.setattr("tradelift.solver.optimizing.walks.MOST_TERMS", 640)
+    spec, shown = full(3, 8, girth=8, lifting={"fixed": 60}, optimize={"objective": objective}), []
+    until(spec, lambda found: shown.append(found) or len({some.value for some in shown} - {None}) > 1)
+    assert shown[-1].exponents != shown[1].exponents
+    assert all(oracles.girth(oracles.expand(found.exponents, 60)) == 8 for found in shown[1:])
+
+
+@pytest.mark.parametrize("objective", ["error-rate", "cycles"])
+def test_the_dimension_is_kept_unless_it_is_set_free(objective):
+    start, goal = Code.from_exponents([[[3, 6, 12, 24]]], 45), {"objective": objective}
+    kept = until(Instance(base={"matrix": [[4]]}, optimize=goal), lambda found: found.warnings, start=start)
+    assert kept.code.dimension == kept.before.code.dimension == 21
+    assert "passed over, since in them the dimension is" in kept.warnings[0]
+    spec = Instance(base={"matrix": [[4]]}, optimize=goal | {"keep_ranks": False})
+    free = until(spec, lambda found: found.before and found.value < found.before.value, start=start)
+    assert (free.code.dimension < 21, free.warnings) == (True, [])
+
+
+def test_an_invertible_parity_part_stays_so_in_every_code_that_is_shown():
+    # At N = 21 about two in five new parity parts are singular.
+    rows = [[[3 * row], [7 * row], [12 * row % 21], *cells] for row, cells in enumerate(PARITY)]
+    start, shown = Code.from_exponents(rows, 21), []
+    assert oracles.girth(start.h) == 6
+    for seed in range(6):
+        spec = Instance(base={"matrix": [list(map(len, row)) for row in POOR.exponents]})
+        optimize(spec, Settings(time_limit=0.4, workers=1, seed=seed), start=start, on_progress=shown.append)
+    assert any(result.exponents != start.exponents for result in shown)
+    for result in shown:
+        assert (oracles.rank(oracles.expand(result.exponents, 21)[:, 63:]), result.warnings) == (63, [])
+
+
+def test_a_dimension_that_only_4_cycles_give_is_given_up_with_a_warning(cli):
+    Path("zeros.qc").write_text("4 3 7\n" + "0 0 0 0\n" * 3)
+    result = cli("optimize", "zeros.qc", "--objective", "cycles", "--json")
+    assert (result.json["girth"], result.json["code"]["dimension"]) == (6, 9)
+    assert "warning: the dimension is 9, not 21" in result.err
