@@ -39,6 +39,11 @@ def distance_ceiling(base: Ints, punctured: Sequence[int] = ()) -> int | None:
 
     Of a large base only some sets of columns are tried, so its ceiling is true but may not be the least.
     """
+    return ceiling_and_columns(base, punctured)[0]
+
+
+def ceiling_and_columns(base: Ints, punctured: Sequence[int]) -> tuple[int | None, Columns]:
+    """The same, with the columns that give it."""
     sets = _ColumnSets(base, set(punctured))
     sizes = range(1, min(len(base) + 1, len(sets.columns)) + 1)
     if len(sizes) < ALL_SETS.bit_length() and sum(math.comb(len(sets.columns), size) for size in sizes) <= ALL_SETS:
@@ -47,7 +52,7 @@ def distance_ceiling(base: Ints, punctured: Sequence[int] = ()) -> int | None:
                 sets.weigh(columns)
     else:
         sets.descend()
-    return sets.least
+    return sets.least, sets.best
 
 
 class _ColumnSets:
@@ -56,6 +61,7 @@ class _ColumnSets:
     def __init__(self, base: Ints, punctured: set[int]) -> None:
         self.base, self.punctured, self.work = base, punctured, 0
         self.least: int | None = None
+        self.best: Columns = ()
         self.cells = [[(int(row), int(column[row])) for row in np.flatnonzero(column)] for column in base.T]
         self.masks = [sum(1 << row for row, _ in cells) for cells in self.cells]
         self.columns: list[int] = []
@@ -75,7 +81,7 @@ class _ColumnSets:
             unsent = sorted(self.punctured.intersection(columns))
             if unsent and len(stopping_set(self.base[:, unsent])):
                 return 0
-            self.least = total
+            self.least, self.best = total, columns
         return total
 
     def descend(self) -> None:

@@ -14,7 +14,9 @@ class Distance(Frozen):
 
     exact: bool = Field(description="Whether the bounds meet.")
     lower_bound: int
-    upper_bound: int | None = Field(description="The sent ones of the codeword; null if none was found or exists.")
+    upper_bound: int | None = Field(
+        description="The sent ones of the codeword, or the base's ceiling if that is lower; null if neither is known."
+    )
     codeword: list[int] | None = Field(description="The columns of its ones, punctured ones too.")
 
 
@@ -80,17 +82,22 @@ class ErrorRates(Frozen):
     """One point of a curve. Intervals have 95% confidence."""
 
     ebn0: float | None = Field(description="In dB; null on the binary symmetric channel, as sigma is.")
+    esn0: float | None = Field(default=None, description="In dB, for each bit that is sent.")
     sigma: float | None
     crossover: float | None = Field(default=None, description="The probability that this channel flips a bit.")
     frames: int
     frame_errors: int
     bit_errors: int
-    fer: float
+    fer: float = Field(description="Of the frames in which any bit of the codeword is wrong.")
     fer_interval: tuple[float, float]
     ber: float = Field(description="Over all bits of the codeword.")
     ber_interval: tuple[float, float]
     mean_iterations: float
     complete: bool = Field(description="Whether it reached the frame errors asked for.")
+    timed_out: bool = Field(default=False, description="Whether the clock or Ctrl-C ended it before either limit.")
+    message_frame_errors: int | None = None
+    message_fer: float | None = Field(default=None, description="Of those with a wrong message; null if not measured.")
+    message_fer_interval: tuple[float, float] | None = None
     message_bit_errors: int | None = None
     message_ber: float | None = Field(default=None, description="Over the message bits; null if not measured.")
     message_ber_interval: tuple[float, float] | None = None
@@ -100,7 +107,7 @@ class Curve(Frozen):
     """The error rates of one code."""
 
     name: str
-    length: int
+    length: int = Field(description="With the punctured bits.")
     dimension: int
     punctured: int
     shortened: int = Field(default=0, description="Bits known to be 0, which the other figures leave out.")
@@ -108,11 +115,17 @@ class Curve(Frozen):
     points: list[ErrorRates]
     warnings: list[str] = Field(default=[])
 
+    @property
+    def sent_length(self) -> int:
+        """Without the punctured bits."""
+        return self.length - self.punctured
+
 
 class Simulation(DecoderSpec):
     """The error rates of several codes under the same decoder."""
 
     channel: Literal["awgn", "bsc"] = "awgn"
+    by_esn0: bool = Field(default=False, description="Whether the codes were compared at equal Es/N0, not Eb/N0.")
     seed: int
     seconds: float
     codes: list[Curve]

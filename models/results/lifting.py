@@ -8,6 +8,7 @@ from pydantic import Field
 from tradelift.models import limits
 from tradelift.models.results.common import CodeSize, Result
 from tradelift.models.specs.fields import Exponents, Frozen, Moves
+from tradelift.models.specs.instance import BaseSpec
 
 
 class Threshold(Frozen):
@@ -93,3 +94,7 @@ class SolveResult(Result):
         """Whether more search could not change the answer."""
         found_as_asked = self.spec.lifting.fixed is not None and self.lifting is not None
         return (super().settled or found_as_asked) and not self.base_cut_short
+
+    def base_spec(self) -> BaseSpec:
+        """What the spec asks of this base. One that the clock cut short lacks its last copies, and what is in them."""
+        return self.spec.base.within(len(self.base[0])) if self.base_cut_short else self.spec.base

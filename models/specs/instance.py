@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from tradelift.models import limits
 from tradelift.models.errors import InputError
@@ -60,6 +60,11 @@ class BaseSpec(Frozen):
                 raise ValueError("the matrix is all zero")
         return self
 
+    def within(self, columns: int) -> Self:
+        """With the pins and punctured columns that a base of so many columns has."""
+        pins, punctured = [pin for pin in self.pins if pin.column < columns], [j for j in self.punctured if j < columns]
+        return self.model_copy(update={"pins": pins, "punctured": punctured})
+
 
 class LiftingSpec(Frozen):
     """Which N may be used. All given limits hold together."""
@@ -112,11 +117,20 @@ class Published(Frozen):
     source: str | None = None
 
 
+def _listed(cell: object) -> object:
+    return cell if type(cell) is not int else [] if cell == -1 else [cell]
+
+
+Cell = Annotated[list[Shift], BeforeValidator(_listed, json_schema_input_type=list[Shift] | int)]
+
+
 class KnownCode(Frozen):
     """A code kept beside its instance, for `inspect`, `convert` and `simulate`, and for `optimize` to improve on."""
 
     lifting: Lifting
-    exponents: Annotated[list[list[list[Shift]]], AfterValidator(rectangular)]
+    exponents: Annotated[list[list[Cell]], AfterValidator(rectangular)] = Field(
+        description="Each cell is a list of shifts, or one shift, or -1 if it is empty."
+    )
     punctured: list[Natural] = Field(default=[], description="The block columns that are not sent.")
     command: str | None = Field(default=None, description="The command that found it.")
 

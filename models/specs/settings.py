@@ -35,6 +35,7 @@ class SimulationSpec(DecoderSpec):
     """The decoder, where to simulate it, and when a point is done."""
 
     ebn0: list[Annotated[float, Field(ge=-50, le=100)]] = Field(default=[], description="In dB, for BPSK on AWGN.")
+    esn0: list[Annotated[float, Field(ge=-50, le=100)]] = Field(default=[], description="Or Es/N0 in dB.")
     crossover: list[Annotated[float, Field(gt=0, lt=0.5)]] = Field(
         default=[], description="Or the probabilities that the binary symmetric channel flips a bit."
     )
@@ -43,6 +44,6 @@ class SimulationSpec(DecoderSpec):
 
     @model_validator(mode="after")
     def _has_one_channel(self) -> Self:
-        if bool(self.ebn0) == bool(self.crossover):
-            raise ValueError("give points under either ebn0 or crossover")
+        if sum(map(bool, (self.ebn0, self.esn0, self.crossover))) != 1:
+            raise ValueError("give points under either ebn0 or crossover, or under esn0")
         return self

@@ -73,8 +73,9 @@ class Code:
         if isinstance(result, SolveResult):
             if result.exponents is None or result.lifting is None:
                 return None
-            verify_code(result.exponents, result.lifting, result.base, spec.girth, spec.base.pins)
-            return cls.from_exponents(result.exponents, result.lifting, name, spec.base.punctured)
+            base = result.base_spec()
+            verify_code(result.exponents, result.lifting, result.base, spec.girth, base.pins)
+            return cls.from_exponents(result.exponents, result.lifting, name, base.punctured)
         if isinstance(result, OptimizeResult):
             if result.exponents is None:
                 return None

@@ -9,8 +9,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from tradelift.models.matrices.permanents import ceiling_and_columns
 from tradelift.models.results.codes import Distance
 from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.minors import word_of_minors
 from tradelift.solver.analysis.puncturing import SentCode, sent_code
 from tradelift.solver.analysis.systematic import echelon, parity_bits
 from tradelift.solver.analysis.verify import WrongCode
@@ -23,9 +25,39 @@ WORD_OPERATIONS = 8_000_000
 
 def distances(code: Code, seed: int, budget: Budget) -> Iterator[Distance]:
     """Ever closer bounds for a code that sends a word other than 0."""
-    if ensure_compiled("distance", budget.running):
-        with suppress(TimeoutError):
-            yield from _closing_bounds(code, sent_code(code, budget.running), seed, budget)
+    if (ceiling := _ceiling(code)) is not None:
+        yield ceiling
+    if not ensure_compiled("distance", budget.running):
+        return
+    with suppress(TimeoutError):
+        for found in _closing_bounds(code, sent_code(code, budget.running), seed, budget):
+            if ceiling is None or (found.upper_bound or 0) <= (most := ceiling.upper_bound or 0):
+                yield found
+                continue
+            if found.lower_bound > most:
+                raise WrongCode("the bound is above the ceiling of the base")
+            exact = found.lower_bound == most and ceiling.codeword is not None
+            yield ceiling.model_copy(update={"exact": exact, "lower_bound": found.lower_bound})
+            if exact:
+                return
+
+
+def _ceiling(code: Code) -> Distance | None:
+    """What the base matrix allows at most, with a codeword unless the minors that prove it vanish."""
+    if code.exponents is None or code.lifting is None or code.lifting == 1:
+        return None
+    blocks, counts = np.unique(code.punctured // code.lifting, return_counts=True)
+    whole, base = blocks[counts == code.lifting].tolist(), np.array([list(map(len, row)) for row in code.exponents])
+    most, columns = ceiling_and_columns(base, whole)
+    if most is None:
+        return None
+    word = word_of_minors(code.exponents, code.lifting, columns)
+    if (code.h[:, word].sum(axis=1) % 2).any():
+        raise WrongCode("the minors of the base are no codeword")
+    if sent := len(np.setdiff1d(word, code.punctured)):
+        return Distance(exact=sent == 1, lower_bound=1, upper_bound=sent, codeword=word)
+    # The ceiling's word may lie wholly in the punctured bits of blocks that are partly sent.
+    return Distance(exact=False, lower_bound=1, upper_bound=most, codeword=None) if len(whole) == len(blocks) else None
 
 
 def find_lighter_word(code: Code, distance: int, wanted: Callable[[], bool] = lambda: True) -> list[int] | None:

@@ -22,9 +22,7 @@ def verify_requirements(
     claim = repr((exponents, lifting, spec.base.punctured, spec.requirements()))
     if not spec.requirements() or claim in list(_proved):
         return
-    # A base that the clock cut short lacks its last copies.
-    punctured = [column for column in spec.base.punctured if column < len(exponents[0])]
-    code = Code.from_exponents(exponents, lifting, punctured=punctured)
+    code = Code.from_exponents(exponents, lifting, punctured=spec.base.within(len(exponents[0])).punctured)
     for length, ace in spec.min_ace:
         if cycles := find_cycle_below(code, length, ace, wanted):
             raise WrongCode(f"it has a {cycles.length}-cycle of ACE {cycles.ace}, below {ace}")

@@ -18,7 +18,7 @@ from tradelift.models.specs.instance import Instance
 from tradelift.solver.batches.jobs import RESULT_SUFFIX, digest
 from tradelift.solver.batches.trust import carried_over, check, combined, restated
 from tradelift.solver.formats.atomic import rename, write_atomically
-from tradelift.solver.formats.read import load_result
+from tradelift.solver.formats.read import load_search
 from tradelift.solver.formats.specs import to_json
 
 
@@ -116,7 +116,7 @@ class Store:
         if not os.path.lexists(path):
             return None
         try:
-            result = load_result(path)
+            result = load_search(path)
             check(result)
         except InputError as error:
             kept = path.with_name(f"{path.name}.{digest(_stamp(path))}.damaged")
@@ -132,7 +132,7 @@ class Store:
             [] if self._path(name).exists() else self.folder.glob(f"{slot.name}-{'[0-9a-f]' * 10}{RESULT_SUFFIX}")
         ):
             with suppress(InputError):
-                other, stored = path.name.removesuffix(RESULT_SUFFIX), load_result(path)
+                other, stored = path.name.removesuffix(RESULT_SUFFIX), load_search(path)
                 if (
                     other.casefold() not in self.claimed
                     and _question(getattr(stored, "kind", ""), stored.spec) == question

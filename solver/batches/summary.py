@@ -12,7 +12,7 @@ from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.models.results.summary import Row
 from tradelift.solver.batches.jobs import RESULT_SUFFIX
 from tradelift.solver.batches.trust import check
-from tradelift.solver.formats.read import load_result
+from tradelift.solver.formats.read import load_search
 from tradelift.solver.formats.write import csv_text
 
 SUMMARY = "summary.csv"
@@ -45,7 +45,7 @@ def stored_rows(folder: Path, except_names: Collection[str] = ()) -> Iterator[tu
         name = path.name.removesuffix(RESULT_SUFFIX)
         if name.casefold() not in except_names:
             try:
-                result = load_result(path)
+                result = load_search(path)
                 check(result)
             except InputError as error:
                 yield Row(name=name, status="error", note=f"damaged: {str(error).removeprefix(f'{path}: ')}"), None

@@ -20,7 +20,7 @@ from tradelift.solver.checker.problem import Rejected
 from tradelift.solver.formats.atomic import check_writable, write_atomically
 from tradelift.solver.runtime.budget import Budget, Interrupted
 from tradelift.solver.runtime.cache import ensure_compiled
-from tradelift.solver.verifying.claims import check_base, excluded_by, pins_of, problem_of, runs_of, ties_of
+from tradelift.solver.verifying.claims import check_base, excluded_by, problem_of, runs_of, ties_of
 
 BOUND_SECONDS = 1.0
 """The bounds get this long even if the time limit is spent, so that an open result still has them certified."""
@@ -72,7 +72,7 @@ class _Writer:
 
     def __init__(self, result: SolveResult, claimed: list[int], budget: Budget) -> None:
         self.result, self.budget, self.left = result, budget, set(claimed)
-        self.graph = Protograph(np.array(result.base, np.int64), ties_of(result), pins_of(result))
+        self.graph = Protograph(np.array(result.base, np.int64), ties_of(result), result.base_spec().pins)
         self.members = [Lines()]
         self.gaps: dict[str, list[int]] = defaultdict(list)
 

@@ -18,7 +18,8 @@ SHOWN = 20
 
 @reads_base
 def command(
-    paths: Annotated[list[str], typer.Argument(metavar="PATH…", help="Files, folders, shipped instances or families.")],
+    # Typer would list this argument with its Python type.
+    paths: Annotated[list[str], typer.Argument(metavar="PATH…", hidden=True)],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder of results; a rerun continues in it.")],
     jobs: Annotated[int | None, typer.Option(help="Instances at a time; by default one a core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -37,7 +38,10 @@ def command(
     seed: options.Seed = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run many instances, with one result file each and a summary."""
+    """Run many instances, with one result file each and a summary.
+
+    Each PATH is a file, a folder, a shipped instance or a family.
+    """
     from tradelift.models.results.summary import BatchSummary, Row
     from tradelift.solver import Interrupted, batch
     from tradelift.solver.cli import steps, summaries

@@ -29,8 +29,10 @@ def command(
     """Write a code, a base matrix or a block list in another format."""
     from tradelift.models.errors import InputError
     from tradelift.models.results.common import Result
-    from tradelift.solver import convert, save
+    from tradelift.solver import save
     from tradelift.solver.cli import steps
+    from tradelift.solver.formats.aff3ct import flags_needed
+    from tradelift.solver.formats.convert import write_for_encoder
     from tradelift.solver.formats.generator import GENERATORS, write_generator
     from tradelift.solver.formats.read import naming, open_file
     from tradelift.solver.formats.tables.bases import Weights
@@ -43,7 +45,9 @@ def command(
         loaded = open_file(file, "code", reading)
         content = loaded.content
         has_code = isinstance(content, Result) or (isinstance(content, dict) and "code" in content)
-        changes_code = encoder or reading.lifting or reading.shortened or (has_code and reading.punctured)
+        changes_code = (
+            encoder or reading.shifts_left or reading.lifting or reading.shortened or (has_code and reading.punctured)
+        )
         as_document = output.suffix.lower() in (".toml", ".json") and not changes_code
         if generator:
             message, warnings = write_generator(steps.code_in(file, loaded), output)
@@ -53,7 +57,13 @@ def command(
             steps.instance_in(file, loaded)
             warnings = save(content, output)
         else:
-            warnings = convert(steps.code_in(file, loaded), output, encoder=encoder)
+            # From one table to another the shifts are turned once, which serves either direction.
+            code, writes_left = steps.code_in(file, loaded), reading.shifts_left and not loaded.has_table
+            if encoder:
+                code, warnings = write_for_encoder(code, output, writes_left)
+            else:
+                warnings = save(code, output, shifts_left=writes_left)
+            warnings += flags_needed(code, output)
     steps.report_written(output, warnings)
     if encoder:
         steps.report_written(Path(f"{output}.order.json"))

@@ -28,7 +28,6 @@ def command(
     from tradelift.solver.analysis.trapping import example_of_class
     from tradelift.solver.cli import quality, steps
     from tradelift.solver.formats.read import naming, open_file
-    from tradelift.solver.formats.specs import validated
     from tradelift.solver.formats.write import PICTURES
     from tradelift.solver.runtime.budget import Budget
 
@@ -44,10 +43,10 @@ def command(
         elif sizes is not None:
             code = steps.code_in(file, loaded)
             save(code, output, trapping_set=example_of_class(code, *sizes, Budget(seconds).running))
-        elif isinstance(loaded.content, dict) and "codes" in loaded.content:
+        elif isinstance(loaded.content, Simulation):
             if reading != Reading(reading.format):
                 raise InputError("these are stored error rates, which take no option for reading a code")
-            save(validated(Simulation, loaded.content), output)
+            save(loaded.content, output)
         else:
             save(steps.code_in(file, loaded), output)
     steps.report_written(output)

@@ -14,7 +14,6 @@ from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.previous import check_previous
 from tradelift.solver.analysis.verify import WrongCode, verify_code
 from tradelift.solver.formats.read import open_file
-from tradelift.solver.formats.specs import validated
 
 LARGEST_BYTES = 5_000_000
 """A larger file could take over a second to read, and would hold up the saving."""
@@ -48,9 +47,9 @@ class Earlier:
         with suppress(InputError, OSError):
             if self._path.stat().st_size <= LARGEST_BYTES:
                 loaded = open_file(self._path, "code")
-                if isinstance(loaded.content, dict) and "codes" in loaded.content:
-                    return validated(Simulation, loaded.content)
-                return loaded.content if isinstance(loaded.content, Result) else loaded.code().with_blocks()
+                return (
+                    loaded.content if isinstance(loaded.content, Result | Simulation) else loaded.code().with_blocks()
+                )
         return None
 
 
@@ -94,7 +93,7 @@ def _is_sound(held: Result | Code, found: Result) -> bool:
         elif isinstance(found, SolveResult) and held.exponents and held.lifting:
             spec, deadline = found.spec, time.monotonic() + REQUIREMENTS_SECONDS
             tied = found.moves if spec.base.tie else None
-            verify_code(held.exponents, held.lifting, found.base, spec.girth, spec.base.pins, tied)
+            verify_code(held.exponents, held.lifting, found.base, spec.girth, found.base_spec().pins, tied)
             with suppress(TimeoutError):
                 verify_requirements(held.exponents, held.lifting, spec, lambda: time.monotonic() < deadline)
     except (InputError, WrongCode):

@@ -7,11 +7,11 @@ from typer import Option
 
 from tradelift.solver.cli import decoder as decoding
 from tradelift.solver.cli import options
-from tradelift.solver.cli.reading import AS_IT_IS, reads_base
+from tradelift.solver.cli.reading import AS_IT_IS, lifts_base
 from tradelift.solver.formats.options import Reading
 
 
-@reads_base
+@lifts_base
 def command(
     file: options.File,
     lifting: Annotated[int | None, Option(metavar="N", help="By default that of the file's code.")] = None,
@@ -53,7 +53,7 @@ def command(
     from tradelift.solver import optimize
     from tradelift.solver.cli import quality, steps, summaries
     from tradelift.solver.formats.read import naming, open_file
-    from tradelift.solver.formats.tables.shifts import Shifts
+    from tradelift.solver.formats.tables.shifts import Shifts, other_sets
     from tradelift.solver.runtime.budget import preparing
 
     settings = steps.settings_from(time_limit, workers, seed)
@@ -79,6 +79,8 @@ def command(
         if isinstance(table := loaded.content, Shifts) and (table.lifting is None or reading.scale_from):
             # Which shifts such a table means depends on N.
             loaded = open_file(file, "code", replace(reading, lifting=max(sizes, default=None)))
+            if table.has_sets:
+                loaded.remarks.warnings += other_sets(sizes)
         spec = steps.instance_in(file, loaded, changes | {"code": loaded.code_keys()})
     # A result may be replaced only by a better answer to its own question.
     earlier = (
@@ -94,4 +96,5 @@ def command(
         summaries.of_optimize,
         as_json,
         output,
+        reading.shifts_left,
     )

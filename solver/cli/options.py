@@ -11,7 +11,8 @@ from tradelift.models.errors import InputError
 File = Annotated[str, Argument(metavar="FILE", help="A file, or the name of a shipped instance.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Output = Annotated[
-    list[Path] | None, Option("--output", "-o", help="Write here, in the format of the suffix; repeatable.")
+    list[Path] | None,
+    Option("--output", "-o", metavar="FILE", help="Write here, in the format of the suffix; repeatable."),
 ]
 Girth = Annotated[int | None, Option(help="The least girth.")]
 AvoidTrappingSets = Annotated[

@@ -18,10 +18,11 @@ from tradelift.models.results.lifting import SolveResult
 from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.solver.cli.earlier import Earlier
 from tradelift.solver.cli.terminal import warn
+from tradelift.solver.formats.aff3ct import flags_needed
 from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.read import naming
 from tradelift.solver.formats.specs import to_json
-from tradelift.solver.formats.write import PICTURES, save
+from tradelift.solver.formats.write import PICTURES, TABLES, save
 from tradelift.solver.runtime.budget import Task
 
 PAUSE, PICTURE_PAUSE = 1.0, 20.0
@@ -35,10 +36,10 @@ RANK_SECONDS = 0.1
 class Outputs:
     """A thread for each file, so that a slow format holds up neither the search nor the other files."""
 
-    def __init__(self, paths: Sequence[Path]) -> None:
+    def __init__(self, paths: Sequence[Path], shifts_left: bool = False) -> None:
         self.latest: Any = None
         """The search puts each improvement here."""
-        self._files = [_File(path) for path in sorted(dict.fromkeys(paths), key=_is_picture)]
+        self._files = [_File(path, shifts_left) for path in sorted(dict.fromkeys(paths), key=_is_picture)]
         self._ended = threading.Event()
         self._keepers = [Task(partial(file.keep, lambda: self.latest, self._ended)) for file in self._files]
 
@@ -69,8 +70,9 @@ class Outputs:
 
 
 class _File:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, shifts_left: bool) -> None:
         self.path = path
+        self._save = partial(save, path=path, shifts_left=shifts_left and path.suffix.lower() in TABLES)
         self.final = False
         self._ours = not os.path.isfile(path)
         """Whether it holds nothing from before this run."""
@@ -91,7 +93,7 @@ class _File:
             return
         try:
             if not self._holds_better(found):
-                save(_completed(found), self.path)
+                self._save(_completed(found))
                 self._ours = True
             self._saved = found
         except Exception as error:
@@ -103,8 +105,9 @@ class _File:
         if self.path.suffix.lower() != ".json" and not _has_code(answer):
             return [f"There is no code, so {self.path} was not written."]
         remarks = [f"{self.path} held a better result; it is now {self._copy()}."] if self._holds_better(answer) else []
-        warnings = save(answer, self.path)
+        warnings = self._save(answer)
         self.final = True
+        warnings += flags_needed(answer, self.path)
         return [*remarks, f"Wrote {self.path}.", *(f"warning: {warning}" for warning in warnings)]
 
     def _is_worth_saving(self, found: Any) -> bool:

@@ -9,20 +9,22 @@ from typer import Argument, Option
 from tradelift.models.errors import InputError
 from tradelift.solver.cli import decoder as decoding
 from tradelift.solver.cli import options
-from tradelift.solver.cli.reading import AS_IT_IS, reads_code
+from tradelift.solver.cli.reading import AS_IT_IS, reads_code, with_own_options
 from tradelift.solver.cli.terminal import warn
 from tradelift.solver.formats.options import Reading
 
-LISTS = ("--ebn0", "--crossover", "--bsc")
+LISTS = ("--ebn0", "--esn0", "--crossover", "--bsc")
 """The options that take several numbers."""
 
 
 @reads_code
 def command(
-    files: Annotated[list[str], Argument(metavar="FILE…", help="The codes.")],
+    # Typer would list this argument with its Python type.
+    files: Annotated[list[str], Argument(metavar="FILE…", hidden=True)],
     ebn0: Annotated[
         list[str] | None, Option(metavar="DB…", help="Eb/N0 in dB: 1 1.5 2, or 1,1.5,2, or first:last:step.")
     ] = None,
+    esn0: Annotated[list[str] | None, Option(metavar="DB…", help="Or Es/N0 in dB, for each bit sent.")] = None,
     crossover: Annotated[
         list[str] | None,
         Option("--crossover", "--bsc", metavar="P…", help="Or the binary symmetric channel, at these probabilities."),
@@ -41,7 +43,10 @@ def command(
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:
-    """Measure error rates for BPSK on AWGN, or on the binary symmetric channel."""
+    """Measure error rates for BPSK on AWGN, or on the binary symmetric channel.
+
+    Each FILE is a code. Options for reading one file alone follow its name: bg2.csv:lifting=52:punctured=0,1
+    """
     from dataclasses import replace
 
     from tradelift.models import SimulationSpec
@@ -51,10 +56,12 @@ def command(
     from tradelift.solver.formats.write import CURVES
 
     settings = steps.settings_from(time_limit, workers, seed)
-    steps.check_outputs(output, CURVES, keep=files)
-    if bool(ebn0) == bool(crossover):
-        raise InputError("give either --ebn0 or --crossover")
-    key, texts = ("ebn0", ebn0) if ebn0 else ("crossover", crossover or [])
+    sources = [with_own_options(file, reading) for file in files]
+    steps.check_outputs(output, CURVES, keep=[file for file, _ in sources])
+    given = [(key, texts) for key, texts in (("ebn0", ebn0), ("esn0", esn0), ("crossover", crossover)) if texts]
+    if len(given) != 1:
+        raise InputError("give either --ebn0 or --crossover, or --esn0")
+    key, texts = given[0]
     keys = {key: (levels := [level for text in texts for level in _levels(f"--{key}", text)])}
     ends = {"frame_errors": frame_errors, "max_frames": max_frames}
     spec = validated(
@@ -62,13 +69,13 @@ def command(
     )
     if any(":" in text for text in texts):
         warn(f"The points are --{key} {' '.join(f'{level:g}' for level in levels)}.")
-    codes = [steps.read_code(file, reading) for file in files]
+    codes = [steps.read_code(*source) for source in sources]
     if len({code.name for code in codes}) < len(codes):
         codes = [replace(code, name=file) for code, file in zip(codes, files, strict=True)]
     steps.run(
         "simulate",
         lambda show: quality.warned(simulate(codes, spec, settings, on_progress=show)),
-        lambda found: "\n" + summaries.of_simulation(found),
+        lambda found: "\n" + summaries.of_simulation(found, running=True),
         summaries.of_simulation,
         as_json,
         output,

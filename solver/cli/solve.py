@@ -11,7 +11,7 @@ from typer import Exit, Option
 
 from tradelift.models.errors import InputError
 from tradelift.solver.cli import options
-from tradelift.solver.cli.reading import AS_IT_IS, reads_base
+from tradelift.solver.cli.reading import AS_IT_IS, lifts_base
 from tradelift.solver.cli.terminal import live, warn
 from tradelift.solver.formats.options import Reading
 from tradelift.solver.runtime.signals import INTERRUPTED
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tradelift.models.results.lifting import SolveResult
 
 
-@reads_base
+@lifts_base
 def command(
     file: options.File,
     girth: options.Girth = None,
@@ -58,10 +58,10 @@ def command(
 ) -> None:
     """Find the least lifting degree N, and prove it where possible."""
     from tradelift.models.results.lifting import SolveResult
-    from tradelift.solver import load_result, solve
+    from tradelift.solver import solve
     from tradelift.solver.cli import steps, summaries
     from tradelift.solver.formats.atomic import check_writable
-    from tradelift.solver.formats.read import naming
+    from tradelift.solver.formats.read import load_search, naming
 
     start = time.monotonic()
     if export and (output or certificate or resume or as_json):
@@ -84,7 +84,7 @@ def command(
             export_model(spec, export, settings)
         steps.report_written(export)
         return
-    previous = load_result(resume) if resume else None
+    previous = load_search(resume) if resume else None
     if isinstance(loaded.content, SolveResult) and loaded.content.spec.same_but_for_lifting(spec):
         previous = previous or loaded.content
     if previous is not None and not isinstance(previous, SolveResult):
@@ -100,7 +100,7 @@ def command(
         return results[0]
 
     try:
-        steps.run(file, search, summaries.headline, summaries.of_solve, as_json, output)
+        steps.run(file, search, summaries.headline, summaries.of_solve, as_json, output, reading.shifts_left)
     except Exit as leaving:
         if certificate and leaving.exit_code == INTERRUPTED:
             warn(f"The search was interrupted, so {certificate} was not written.")

@@ -95,6 +95,7 @@ def run(
     summary: Callable[[Answer], str],
     as_json: bool,
     outputs: Sequence[Path] | None = None,
+    shifts_left: bool = False,
 ) -> NoReturn:
     """Run a search to its end or to Ctrl-C, save what it found, and only then print it."""
 
@@ -104,7 +105,7 @@ def run(
 
     with Guard() as guard:
         with live("preparing") as update:
-            files = Outputs(outputs or ())
+            files = Outputs(outputs or (), shifts_left)
             try:
                 with naming(file):
                     answer, interrupted = search(show), False

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tradelift.models.results.codes import Simulation
+from tradelift.models.results.codes import ErrorRates, Simulation
 from tradelift.models.results.common import CodeSize, Cycle, Result
 from tradelift.models.results.coupling import CoupleResult
 from tradelift.models.results.designs import DesignResult, FindDesignResult, PackResult
@@ -205,29 +205,36 @@ def of_find_design(result: FindDesignResult) -> str:
     return f"{_opening(result)}\n{blocks}\n{len(result.blocks or [])} blocks; H has {_size(None, result.girth)}"
 
 
-def of_simulation(simulation: Simulation) -> str:
+def of_simulation(simulation: Simulation, running: bool = False) -> str:
     """A table for each code."""
-    parts = []
+    parts, by_message = [], any(curve.punctured for curve in simulation.codes)
     for curve in simulation.codes:
-        rows = [
-            (
-                *([f"{p.crossover:g}"] if p.crossover else [f"{p.ebn0:g}", f"{p.sigma:.4f}"]),
-                p.frames,
-                p.frame_errors,
-                f"{p.fer:.3e}",
-                "{:.2e} to {:.2e}".format(*p.fer_interval),
-                f"{p.ber:.3e}",
-                None if p.message_ber is None else f"{p.message_ber:.3e}",
-                "" if p.complete else "fewer errors than asked for",
-            )
-            for p in curve.points
-        ]
-        title = f"{curve.name}: length {curve.length}, dimension {curve.dimension}, rate {curve.rate:.4f}"
+        title = f"{curve.name}: length {curve.sent_length}"
+        if curve.punctured:
+            title += f" sent and {curve.punctured} punctured"
+        title += f", dimension {curve.dimension}, rate {curve.rate:.4f}"
         title += f", {curve.shortened} bits shortened" * bool(curve.shortened) + f"; {simulation.decoder_name()}"
-        levels = ["crossover"] if simulation.channel == "bsc" else ["Eb/N0", "sigma"]
-        header = *levels, "frames", "errors", "FER", "95% interval", "BER", "message BER", ""
-        parts.append(f"{title}\n{table([header, *rows], ())}")
+        rows = [_point_columns(point, by_message) | {"": "" if running else _ending(point)} for point in curve.points]
+        body = table([list(rows[0]), *(list(row.values()) for row in rows)], ()) if rows else "no frame was finished"
+        parts.append(f"{title}\n{body}")
     return _paragraphs(*parts)
+
+
+def _point_columns(point: ErrorRates, by_message: bool) -> dict[str, object]:
+    """The interval is that of the rate before it, by which the codes compare."""
+    columns: dict[str, object] = {"crossover": f"{point.crossover:g}"} if point.crossover else {}
+    if not point.crossover:
+        columns = {"Eb/N0": f"{point.ebn0:.4g}", "Es/N0": f"{point.esn0:.4g}", "sigma": f"{point.sigma:.4f}"}
+    columns |= {"frames": point.frames, "errors": point.frame_errors, "FER": f"{point.fer:.3e}"}
+    message: dict[str, object] = {"message FER": f"{point.message_fer:.3e}"}
+    low, high = (by_message and point.message_fer_interval) or point.fer_interval
+    interval: dict[str, object] = {"95% interval": f"{low:.2e} to {high:.2e}"}
+    columns |= message | interval if by_message else interval | message
+    return columns | {"BER": f"{point.ber:.3e}", "message BER": f"{point.message_ber:.3e}"}
+
+
+def _ending(point: ErrorRates) -> str:
+    return "ended by the clock" if point.timed_out else "" if point.complete else "fewer errors than asked for"
 
 
 def of_rows(rows: Sequence[Row]) -> str:

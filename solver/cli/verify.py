@@ -20,11 +20,12 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check a result's code against its spec, and with a certificate its minimum."""
-    from tradelift.solver import load_result, verify
+    from tradelift.solver import verify
     from tradelift.solver.cli import steps
+    from tradelift.solver.formats.read import load_search
     from tradelift.solver.formats.specs import to_json
 
-    settings, result = steps.settings_from(time_limit, None, None), load_result(file)
+    settings, result = steps.settings_from(time_limit, None, None), load_search(file)
     found = verify(result, certificate, settings)
     lines = [f"{found.status}: {found.reason}"]
     lines += [f"  checked      {claim}" for claim in found.checked]

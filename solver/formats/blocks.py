@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import combinations
+from itertools import combinations, takewhile
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from tradelift.models.errors import InputError
 from tradelift.models.specs.design import DesignSpec
 from tradelift.solver.formats.specs import validated
 from tradelift.solver.formats.tables.scan import find_table
-from tradelift.solver.formats.text import GLANCE, Line, Text
+from tradelift.solver.formats.text import GLANCE, Line, Remarks, Text
 
 BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 DEVELOPMENT = re.compile(
@@ -25,7 +25,7 @@ DEVELOPMENT = re.compile(
 LABEL = re.compile(r"\b[A-Za-z]\w*+(?:\{\d+\})?\s*+:?=|\\\\|\\(?=[{}])|[&$]|\band\b")
 UNDIRECTED = (
     "these are the blocks of an undirected design, and trades need ordered blocks; --format incidence reads the"
-    " design's incidence code, and --format shifts a table of shifts"
+    " design's incidence code, --format rows lists of the columns of each check, and --format shifts a table of shifts"
 )
 
 
@@ -106,12 +106,28 @@ def incidence_matrix(text: Text) -> Sparse:
         blocks = _all_blocks(read_blocks(text))
     except InputError:
         blocks = [list(row.line.numbers()) for row in find_table(text)[0].rows]
+    blocks = _without_padding(blocks, text.remarks)
     if not blocks or any(len(set(block)) < len(block) for block in blocks):
         raise InputError("expected a list of all blocks, of which none repeats a point")
     points = sorted({point for block in blocks for point in block}, key=lambda point: (isinstance(point, str), point))
     rows = {point: row for row, point in enumerate(points)}
     places = np.array([(rows[point], column) for column, block in enumerate(blocks) for point in block])
     return sparse.csr_array((np.ones(len(places), np.int32), tuple(places.T)))
+
+
+def _without_padding(blocks: list[list[int | str]], remarks: Remarks) -> list[list[int | str]]:
+    """A 0 that only ever ends a block pads it, if it repeats there or the other points rise."""
+    bare = [list(takewhile(lambda point: point != 0, block)) for block in blocks]
+    tails = [block[len(points) :] for block, points in zip(blocks, bare, strict=True)]
+    if not any(tails) or any(map(any, tails)) or not all(bare):
+        return blocks
+    if max(map(len, tails)) > 1 or all(
+        points == sorted(points, key=lambda p: (isinstance(p, str), p)) for points in bare
+    ):
+        remarks.warnings.append("0 stands only at the end of blocks, so it is read as padding and not as a point")
+        return bare
+    remarks.warnings.append("0 stands only at the end of blocks, and is read as a point; if it pads, use --format rows")
+    return blocks
 
 
 def _all_blocks(keys: dict[str, Any]) -> list[list[int | str]]:

@@ -10,6 +10,7 @@ import numpy as np
 from tradelift.models import limits
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
+from tradelift.models.results.codes import Simulation
 from tradelift.models.results.common import Result
 from tradelift.models.results.designs import FindDesignResult, PackResult
 from tradelift.models.results.lifting import SolveResult
@@ -19,11 +20,13 @@ from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.options import Chosen, Reading, choose, spans
 from tradelift.solver.formats.specs import overridden, validated
 from tradelift.solver.formats.tables.bases import Weights
-from tradelift.solver.formats.tables.shifts import Shifts
+from tradelift.solver.formats.tables.markers import without_marker_number
+from tradelift.solver.formats.tables.shifts import Shifts, turned
 from tradelift.solver.formats.text import Remarks
 
-Content = dict[str, Any] | Result | Weights | Shifts | Code
-"""The keys of an instance, a result, a base matrix, an exponent matrix, or a finished code."""
+ONLY_RATES = "these are error rates, with no code and no search; `tradelift draw` plots them"
+Content = dict[str, Any] | Result | Simulation | Weights | Shifts | Code
+"""The keys of an instance, a result, error rates, a base matrix, an exponent matrix, or a finished code."""
 
 
 @dataclass
@@ -39,10 +42,13 @@ class Loaded:
     def __post_init__(self) -> None:
         content, reading = self.content, self.reading
         if reading.declares_shifts and not isinstance(content, Shifts):
-            raise InputError(f"--shifts-from and --scale-from go with a table of shifts, and this is {self.kind}")
-        if reading.transpose and (isinstance(content, dict | Result) or len(content.punctured)):
+            raise InputError(
+                f"--shifts-from, --scale-from and --empty go with a table of shifts, and this is {self.kind}"
+            )
+        if reading.transpose and (isinstance(content, dict | Result | Simulation) or len(content.punctured)):
             raise InputError(f"only a matrix with no punctured column can be transposed, and this is {self.kind}")
         if isinstance(content, Shifts):
+            content = without_marker_number(content, reading, self.remarks)
             self.content = content = content.from_zero(reading, self.remarks)
             shape = len(content.exponents), len(content.exponents[0])
         elif isinstance(content, Weights):
@@ -57,6 +63,11 @@ class Loaded:
         if shape[0] > shape[1]:
             hint = "" if reading.transpose else "; if the file has them exchanged, pass --transpose"
             self.remarks.warnings.append(f"the matrix has more rows than columns{hint}")
+
+    @property
+    def has_table(self) -> bool:
+        """Whether its code is a table of shifts that someone may have written by hand, and no result of ours."""
+        return isinstance(self.content, Shifts) or (isinstance(self.content, dict) and "code" in self.content)
 
     def instance(self, changes: Mapping[str, Any] | None = None) -> Instance:
         """The instance that the file describes or answers. A code gives its base matrix, to be lifted anew."""
@@ -74,6 +85,8 @@ class Loaded:
 
     def _keys(self) -> dict[str, Any]:
         content = self.content
+        if isinstance(content, Simulation):
+            raise InputError(ONLY_RATES)
         if isinstance(content, FindDesignResult) and content.design is not None:
             return {"design": content.design}
         if isinstance(content, Result):
@@ -118,7 +131,7 @@ class Loaded:
         """The [code] table of an instance, if the file holds a quasi-cyclic code."""
         content = self.content
         lifted = isinstance(content, SolveResult | OptimizeResult) and content.exponents is not None
-        if not (lifted or isinstance(content, Code | Shifts) or (isinstance(content, dict) and "code" in content)):
+        if not (lifted or isinstance(content, Code) or self.has_table):
             return None
         code = self.code().with_blocks()
         if code.lifting in (None, 1):
@@ -132,6 +145,8 @@ class Loaded:
 
     def _own_code(self) -> Code:
         content, reading = self.content, self.reading
+        if isinstance(content, Simulation):
+            raise InputError(ONLY_RATES)
         if isinstance(content, dict):
             spec = validated(Instance, self._keys())
             if spec.code is None and spec.design is not None:
@@ -152,4 +167,7 @@ class Loaded:
         if size is None:
             raise InputError(f"{self.kind} does not give one plain N; pass --lifting")
         exponents = content.at(size, reading.scale_from, self.remarks)
+        if reading.shifts_left:
+            self.remarks.notes.append("the shifts go to the left")
+            exponents = turned(exponents, size)
         return Code.from_exponents(exponents, size, punctured=content.punctured)

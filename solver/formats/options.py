@@ -9,7 +9,7 @@ from tradelift.models import limits
 from tradelift.models.errors import InputError
 
 Format = Literal[
-    "shifts", "base", "dense", "triples", "blocks", "incidence", "qc", "tex", "sionna",
+    "shifts", "base", "dense", "triples", "rows", "pairs", "hex", "blocks", "incidence", "qc", "tex", "sionna",
     "alist", "peg", "mtx", "pchk", "npz", "npy", "mat", "xlsx", "toml", "json",
 ]  # fmt: skip
 Purpose = Literal["design", "base", "code"]
@@ -29,6 +29,9 @@ class Reading:
     scale_from: int | None = None
     punctured: Columns | None = None
     shortened: Columns | None = None
+    table: str | None = None
+    empty: str | int | None = None
+    shifts_left: bool = False
 
     def __post_init__(self) -> None:
         if self.format not in (None, *get_args(Format)):
@@ -38,11 +41,19 @@ class Reading:
         for option, size in (("--lifting", self.lifting), ("--scale-from", self.scale_from)):
             if size is not None and not 1 <= size <= limits.MATRIX_SIDE:
                 raise InputError(f"{option}: N must be from 1 to {limits.MATRIX_SIDE:,}; got {size}")
+        if self.empty is not None and not str(self.empty).strip():
+            raise InputError('--empty: expected a number or a word; a blank cell is read only if it is written ""')
+
+    @property
+    def empty_number(self) -> int | None:
+        """The marker of an empty cell, if it is a number."""
+        number = re.fullmatch(r"(?i)(-1|\d{1,18})|0x([\da-f]{1,15})", str(self.empty).strip())
+        return number and (int(number[1]) if number[1] else int(number[2], 16))
 
     @property
     def declares_shifts(self) -> bool:
         """Whether an option was given that only a table of shifts can take."""
-        return bool(self.shifts_from or self.scale_from)
+        return bool(self.shifts_from or self.scale_from or self.empty is not None)
 
 
 class Chosen(NamedTuple):
@@ -73,6 +84,18 @@ def choose(option: str, given: Columns, blocks: int, lifting: int) -> Chosen:
     if len(chosen) == count:
         raise InputError(f"{option}: this names all {count} columns, so nothing would be sent")
     return Chosen(sorted(chosen), width)
+
+
+def one_named(kind: str, names: list[str], wanted: str | None) -> str:
+    """The name that `--table` gives, or else the only one."""
+    listed = ", ".join(name[:40] for name in names[:40]) + ", …" * (len(names) > 40)
+    if wanted is not None and wanted not in names:
+        raise InputError(
+            f"--table: nothing is named {wanted!r}; " + (f"the names are {listed}" if names else "no table has a name")
+        )
+    if wanted is None and len(names) != 1:
+        raise InputError(f"expected one {kind}; found " + (f"{listed}. Pick one with --table" if names else "none"))
+    return wanted or names[0]
 
 
 def spans(numbers: list[int], most: int = 8) -> str:

@@ -1,4 +1,4 @@
-"""Pictures: the graph of trades, the pattern of H and error-rate curves."""
+"""Pictures: the graph of trades and the pattern of H."""
 
 import io
 import math
@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 
 from tradelift.models.arrays import Sparse
 from tradelift.models.designs.trades import graph_of_trades
-from tradelift.models.results.codes import Simulation
 from tradelift.models.specs.balance import show
 from tradelift.models.specs.design import DesignSpec
 from tradelift.solver.analysis.code import Code
@@ -100,28 +99,4 @@ def pattern(code: Code) -> Figure:
     axes.set(
         xlabel="column", ylabel="row", title=f"{plain(code.name)}: H is {rows}×{columns}" + f", N = {size}" * (size > 1)
     )
-    return figure
-
-
-def curves(simulation: Simulation) -> Figure:
-    """Frame error rates with their intervals, and bit error rates. Points without an error are left out."""
-    figure = Figure(figsize=(6.4, 4.6))
-    axes = figure.subplots()
-    for number, curve in enumerate(simulation.codes):
-        points = [point for point in curve.points if point.frame_errors]
-        levels = np.array([point.crossover or point.ebn0 for point in points], float)
-        fer = np.array([point.fer for point in points])
-        spans = np.abs(np.reshape([point.fer_interval for point in points], (-1, 2)).T - fer)
-        label = f"{plain(curve.name)} ({curve.length}, {curve.dimension}), rate {curve.rate:.3f}"
-        axes.errorbar(levels, fer, spans, color=f"C{number}", marker="o", markersize=4, capsize=2, label=label)
-        axes.plot(levels, [point.ber for point in points], "--", color=f"C{number}")
-    if any(point.frame_errors for curve in simulation.codes for point in curve.points):
-        axes.set_yscale("log")
-    if simulation.channel == "bsc":
-        axes.invert_xaxis()
-    axes.set_xlabel("crossover probability" if simulation.channel == "bsc" else "Eb/N0 (dB)")
-    axes.set_ylabel("frame (solid) and bit (dashed) error rate")
-    axes.set_title(simulation.decoder_name().capitalize(), fontsize=11)
-    axes.grid(which="both", color=FAINT, linewidth=0.3)
-    axes.legend(fontsize=8, loc="lower left")
     return figure

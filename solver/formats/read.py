@@ -6,27 +6,32 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tradelift.models.errors import InputError
+from tradelift.models.results.codes import Simulation
 from tradelift.models.results.common import Result
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.blocks import directed_design, incidence_matrix, is_block_list
 from tradelift.solver.formats.documents import parse_document
-from tradelift.solver.formats.loaded import Content, Loaded
+from tradelift.solver.formats.loaded import ONLY_RATES, Content, Loaded
 from tradelift.solver.formats.matrices.alist import read_alist, read_peg
 from tradelift.solver.formats.options import Columns, Purpose, Reading
 from tradelift.solver.formats.shipped import locate
-from tradelift.solver.formats.sniff import BINARY, TABLES, format_by_content, format_by_name, is_latex
+from tradelift.solver.formats.sniff import BINARY, OCTAVE, TABLES, format_by_content, format_by_name, is_latex
 from tradelift.solver.formats.source import plain_name, read_bytes
-from tradelift.solver.formats.specs import result_from
+from tradelift.solver.formats.specs import result_from, validated
 from tradelift.solver.formats.tables.latex import latex_table
 from tradelift.solver.formats.tables.lists import read_qccsc
+from tradelift.solver.formats.tables.markers import with_marker_word
 from tradelift.solver.formats.tables.meaning import meaning_of, read_table
-from tradelift.solver.formats.tables.shifts import SETS_5G
-from tradelift.solver.formats.tables.sionna import read_sionna
-from tradelift.solver.formats.text import Remarks, Text
+from tradelift.solver.formats.tables.sets import read_sets, rows_below_header
+from tradelift.solver.formats.tables.shifts import SETS_5G, Shifts
+from tradelift.solver.formats.text import GLANCE, Remarks, Text
+
+if TYPE_CHECKING:
+    from tradelift.solver.formats.matrices.binary import Stored
 
 NAMES = {
     "toml": "an instance",
@@ -44,11 +49,15 @@ NAMES = {
     "blocks": "a block list",
     "incidence": "the incidence code of a block list",
     "base": "a base matrix",
-    "sionna": "Sionna's 5G table",
+    "sionna": "a 5G table with eight sets of shifts",
+    "octave": "Octave's text",
+    "rows": "lists of the columns of each check",
+    "pairs": "a list of the ones of H",
     "shifts": "a shift table",
     "triples": "a list of rows, columns and shifts",
     "dense": "a matrix of zeros and ones",
 }
+SAYS_LEFT = r"(?i)\bleft[- ](?:cyclic|circular|shift|rotat)|(?:shift|rotat|identity|cyclic).{0,60}[^\\\w]left\b"
 OWN_KEYS = frozenset(("format", "status", "codes", "grid", "design", "base", "find", "girth"))
 """A JSON object with none of these is not ours, and may hold a table."""
 
@@ -68,20 +77,40 @@ def open_file(name: str | Path, purpose: Purpose, reading: Reading | None = None
     path = plain_name(path)
     own = format_by_name(path, data)
     format = reading.format or own
-    if (holder := own if own in BINARY and format in TABLES else format) in BINARY and holder != "xlsx":
-        format, content = _read_arrays(data, holder, purpose, reading, remarks := Remarks())
-        return Loaded(path, NAMES[format], content, reading, remarks)
+    is_text = format == "mat" and b"\0" not in data[:GLANCE]
+    holder = own if own in BINARY and format in TABLES else None if is_text else format
+    if holder in BINARY and holder != "xlsx":
+        return _of_array(path, _stored(data, holder, reading.table), holder, purpose, reading, Remarks())
     if holder == "xlsx":
         from tradelift.solver.formats.tables.sheets import sheet_text
 
-        text, format = sheet_text(data), None if format == "xlsx" else format
+        text, reading = sheet_text(data, reading.table), replace(reading, table=None)
     else:
         text = Text.decode(data)
     del data
+    if re.search(OCTAVE, text.content[:GLANCE]):
+        from tradelift.solver.formats.matrices.octave import read_octave
+
+        return _of_array(path, read_octave(text, reading.table), "octave", purpose, reading, text.remarks)
+    return _of_text(path, text, None if format in BINARY else format, purpose, reading)
+
+
+def _of_text(path: Path, text: Text, format: str | None, purpose: Purpose, reading: Reading) -> Loaded:
     if purpose == "code":
         reading = _with_5g_name(path, reading, text.remarks)
+    if reading.empty is not None and reading.empty_number is None:
+        text = with_marker_word(text, str(reading.empty).strip())
+    if path.suffix.lower() in (".hex", ".mem") and format is None:
+        text.remarks.warnings.append("the numbers are read as decimal; if they are hexadecimal, pass --format hex")
     format, content = _read_text(text, format or format_by_content(text, purpose, reading), purpose, reading)
-    return Loaded(path, "a result" if isinstance(content, Result) else NAMES[format], content, reading, text.remarks)
+    if reading.table is not None and f"the table is {reading.table}" not in text.remarks.notes:
+        raise InputError(f"--table picks one of several named tables, and this is {NAMES[format]}")
+    said_left = isinstance(content, Shifts) and re.search(SAYS_LEFT, text.content[:GLANCE])
+    if said_left and purpose == "code" and not reading.shifts_left:
+        text.remarks.warnings.append("the file speaks of shifts to the left; if it means its own, pass --shifts-left")
+    return Loaded(
+        path, "a result" if isinstance(content, Result | Simulation) else NAMES[format], content, reading, text.remarks
+    )
 
 
 def _with_5g_name(path: Path, reading: Reading, remarks: Remarks) -> Reading:
@@ -96,17 +125,30 @@ def _with_5g_name(path: Path, reading: Reading, remarks: Remarks) -> Reading:
     return replace(reading, lifting=size)
 
 
-def _read_arrays(data: bytes, holder: str, purpose: Purpose, reading: Reading, remarks: Remarks) -> tuple[str, Content]:
+def _stored(data: bytes, holder: str, wanted: str | None) -> "Stored":
     from tradelift.solver.formats.matrices import binary
 
-    readers = {"npz": binary.read_npz, "npy": binary.read_npy, "mat": binary.read_mat, "pchk": binary.read_pchk}
-    stored, format = readers[holder](data), reading.format if reading.format in TABLES else None
+    if holder in ("npz", "mat"):
+        return (binary.read_npz if holder == "npz" else binary.read_mat)(data, wanted)
+    if wanted is not None:
+        raise InputError(f"--table picks one of several named tables, and this is {NAMES[holder]}")
+    return (binary.read_npy if holder == "npy" else binary.read_pchk)(data)
+
+
+def _of_array(
+    path: Path, stored: "Stored", holder: str, purpose: Purpose, reading: Reading, remarks: Remarks
+) -> Loaded:
+    format = reading.format if reading.format in TABLES else None
     if stored.name not in ("", "H"):
         remarks.notes.append(f"the matrix is {stored.name}")
     if format == "dense" or (format is None and not reading.declares_shifts and stored.is_h(holder == "npy", purpose)):
-        return holder, stored.code()
+        return Loaded(path, NAMES[holder], stored.code(), reading, remarks)
     format, content = meaning_of(*stored.table(), format, purpose, reading, remarks)
-    return format, stored.code() if isinstance(content, Code) else replace(content, punctured=stored.punctured())
+    if format == "dense":
+        content = stored.code()
+    elif format in ("shifts", "base") and not isinstance(content, Code):
+        content = replace(content, punctured=stored.punctured())
+    return Loaded(path, NAMES[format], content, reading, remarks)
 
 
 def _read_text(text: Text, format: str | None, purpose: Purpose, reading: Reading) -> tuple[str, Content]:
@@ -120,7 +162,7 @@ def _read_text(text: Text, format: str | None, purpose: Purpose, reading: Readin
         case "incidence":
             return format, Code(incidence_matrix(text))
         case "sionna":
-            return format, read_sionna(text, reading.lifting)
+            return format, read_sets(rows_below_header(text), reading.lifting, text.remarks)
         case "alist" | "peg":
             return format, Code((read_alist if format == "alist" else read_peg)(text))
         case "mtx":
@@ -138,7 +180,7 @@ def _read_json(text: Text, purpose: Purpose, reading: Reading) -> tuple[str, Con
         return _read_text(text, "blocks" if blocks else None, purpose, reading)
     keys = parse_document(text, as_json=True)
     if "colptr" in keys:
-        return "qccsc", read_qccsc(keys)
+        return "qccsc", read_qccsc(keys, text.remarks)
     if OWN_KEYS.isdisjoint(keys) and any(isinstance(value, list) for value in keys.values()):
         if purpose == "design" or {"blocks", "base_blocks"} & keys.keys():
             return "json", keys
@@ -147,6 +189,8 @@ def _read_json(text: Text, purpose: Purpose, reading: Reading) -> tuple[str, Con
 
 
 def _result_or_keys(keys: dict[str, Any]) -> Content:
+    if "codes" in keys:
+        return validated(Simulation, keys)
     return result_from(keys) if "format" in keys or "status" in keys else keys
 
 
@@ -167,9 +211,12 @@ def load_instance(
     shifts_from: int = 0,
     scale_from: int | None = None,
     punctured: Columns | None = None,
+    table: str | None = None,
+    empty: str | int | None = None,
 ) -> Instance:
     """The instance in a file, or a shipped one by name. A base matrix, a block list or a code also gives one."""
-    with _opened(name, "base", Reading(format, lifting, transpose, shifts_from, scale_from, punctured)) as loaded:
+    reading = Reading(format, lifting, transpose, shifts_from, scale_from, punctured, table=table, empty=empty)
+    with _opened(name, "base", reading) as loaded:
         return loaded.instance()
 
 
@@ -183,14 +230,27 @@ def load_code(
     scale_from: int | None = None,
     punctured: Columns | None = None,
     shortened: Columns | None = None,
+    table: str | None = None,
+    empty: str | int | None = None,
+    shifts_left: bool = False,
 ) -> Code:
     """The code in a file of any format that holds one."""
-    reading = Reading(format, lifting, transpose, shifts_from, scale_from, punctured, shortened)
+    reading = Reading(
+        format, lifting, transpose, shifts_from, scale_from, punctured, shortened, table, empty, shifts_left
+    )
     with _opened(name, "code", reading) as loaded:
         return loaded.code()
 
 
-def load_result(path: str | Path) -> Result:
-    """A stored result."""
+def load_result(path: str | Path) -> Result | Simulation:
+    """A stored result, or stored error rates."""
     with naming(path):
-        return result_from(parse_document(Text.decode(read_bytes(Path(path))), as_json=True))
+        keys = parse_document(Text.decode(read_bytes(Path(path))), as_json=True)
+        return validated(Simulation, keys) if "codes" in keys else result_from(keys)
+
+
+def load_search(path: str | Path) -> Result:
+    """The stored result of a search."""
+    if isinstance(result := load_result(path), Simulation):
+        raise InputError(f"{path}: {ONLY_RATES}")
+    return result

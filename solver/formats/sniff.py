@@ -11,7 +11,7 @@ from tradelift.solver.formats.options import Purpose, Reading
 from tradelift.solver.formats.tables.latex import BEGIN
 from tradelift.solver.formats.tables.lifting import NAMES
 from tradelift.solver.formats.tables.scripts import settings_in
-from tradelift.solver.formats.tables.sionna import is_sionna
+from tradelift.solver.formats.tables.sets import has_sets_header
 from tradelift.solver.formats.text import GLANCE, Text
 
 BINARY = {"npy": b"\x93NUMPY", "mat": b"MATLAB 5.0 MAT", "pchk": b"\x80P\0\0", "npz": b"PK\3\4", "xlsx": b"PK\3\4"}
@@ -19,8 +19,9 @@ SUFFIXES = {
     **{f".{name}": name for name in ("toml", "json", "alist", "qc", "mtx", "tex", "blocks", *BINARY)},
     ".protograph": "base",
 }
-TABLES = ("shifts", "base", "dense", "triples")
+TABLES = ("shifts", "base", "dense", "triples", "rows", "pairs")
 """The formats that say what a table means, whatever holds it."""
+OCTAVE = r"(?m)^[#%] name: .*\n[#%] type: "
 MARKS = {
     "mtx": r"(?i)%%MatrixMarket",
     "json": r'\A\s*\{\s*"',
@@ -32,9 +33,14 @@ def format_by_name(path: Path, data: bytes) -> str | None:
     """The format that the suffix or the first bytes name, if any."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is a file of Office 97; save it as .xlsx or .csv")
+    if data.startswith((b"Octave-1-", b"\x89HDF")):
+        raise InputError("this is Octave's binary format, or HDF5; save it with '-v7', or as text")
     signed = next((name for name, mark in BINARY.items() if data.startswith(mark)), None)
     if signed == "npz" and b"xl/workbook" in data:
         return "xlsx"
+    if signed is None and path.suffix.lower() == ".mat" and b"\0\0" not in data[:GLANCE] and data[:6] != b"MATLAB":
+        # Octave saves text by default, and MATLAB does with -ascii.
+        return None
     return signed or SUFFIXES.get(path.suffix.lower())
 
 
@@ -48,11 +54,13 @@ def format_by_content(text: Text, purpose: Purpose, reading: Reading) -> str | N
     for name, mark in MARKS.items():
         if re.search(mark, text.content[:5000]):
             return name
-    if is_sionna(text):
+    if has_sets_header(text):
         return "sionna"
     try:
         sized = reading.lifting is not None or any(map(NAMES.fullmatch, settings_in(text.bare[:GLANCE])))
-        if purpose == "design" or (not reading.declares_shifts and is_block_list(text, sized)):
+        if purpose == "design" or (
+            not reading.declares_shifts and reading.table is None and is_block_list(text, sized)
+        ):
             return "blocks"
         if is_latex(text):
             return "tex"

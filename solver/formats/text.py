@@ -65,14 +65,20 @@ class Remarks:
 
     def skip(self, number: int, text: str) -> None:
         """Account for a line that is not used, so that a setting written there is not lost in silence."""
-        self.skipped.setdefault(number, text.strip()[:40])
+        self.skipped.setdefault(number, text.strip()[:GLANCE])
         limits.require(len(self.skipped), limits.SKIPPED_LINES, "lines that hold no data")
+
+    def use(self, pattern: str, note: str) -> None:
+        """Note what was taken from the lines that match, which are then not skipped after all."""
+        self.skipped = {number: text for number, text in self.skipped.items() if not re.search(pattern, text)}
+        self.notes.append(note)
 
     def all_notes(self) -> list[str]:
         """The notes, with one on the skipped lines."""
         if len(self.skipped) > 2:
             return [*self.notes, f"lines {spans(sorted(self.skipped))} are skipped as titles or code"]
-        return self.notes + [f"line {n}, {text!r}, is skipped as a title or code" for n, text in self.skipped.items()]
+        skipped = (f"line {n}, {text[:40]!r}, is skipped as a title or code" for n, text in self.skipped.items())
+        return [*self.notes, *skipped]
 
 
 @dataclass
@@ -191,7 +197,7 @@ class Line(NamedTuple):
         """Markdown has a bar around each cell. Other bars frame a matrix or part it."""
         parts = text.split("|")
         if len(parts) > 3 and not parts[0] and not parts[-1]:
-            return [self._one_cell(part) for part in parts[1:-1]]
+            return [self._one_cell(part.replace("`", "")) for part in parts[1:-1]]
         if "," in text:
             raise self.error("it has both commas and bars; use one separator, and join a cell's shifts with &")
         return text.replace("|", " ").split()

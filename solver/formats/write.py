@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from tradelift.models.errors import InputError
-from tradelift.models.results.codes import Simulation
+from tradelift.models.results.codes import Curve, ErrorRates, Simulation
 from tradelift.models.results.common import Result
 from tradelift.models.results.coupling import CoupleResult
 from tradelift.models.results.designs import DesignResult, FindDesignResult
@@ -19,10 +19,22 @@ from tradelift.solver.formats.matrices.alist import write_alist
 from tradelift.solver.formats.specs import instance_to_toml, overridden, to_json, validated
 from tradelift.solver.formats.tables.latex import write_latex
 from tradelift.solver.formats.tables.qc import write_qc
+from tradelift.solver.formats.tables.shifts import turned
 
 PICTURES = (".png", ".svg", ".pdf")
 CODES = (".json", ".toml", ".alist", ".qc", ".mtx", ".npz", ".mat", ".tex", *PICTURES)
+TABLES = (".qc", ".tex")
+"""The formats whose shifts may go to the left."""
 CURVES = (".json", ".csv", *PICTURES)
+CURVE_COLUMNS = (
+    *("code", "rate", "ebn0", "sigma", "frames", "frame_errors", "fer", "fer_low", "fer_high"),
+    *("bit_errors", "ber", "ber_low", "ber_high", "complete"),
+    *("message_bit_errors", "message_ber", "message_ber_low", "message_ber_high"),
+    *("crossover", "decoder", "schedule", "scale", "offset", "iterations"),
+    *("message_frame_errors", "message_fer", "message_fer_low", "message_fer_high"),
+    *("esn0", "timed_out", "sent_length", "dimension"),
+)
+"""New ones go to the end, since scripts pick columns by their place."""
 AFF3CT_LIFTING = 32_768
 """It holds shifts in signed 16-bit numbers."""
 
@@ -35,11 +47,16 @@ def check_output(path: Path, suffixes: Sequence[str]) -> None:
 
 
 def save(
-    item: Result | Code | Instance | Simulation, path: str | Path, *, trapping_set: Sequence[int] | None = None
+    item: Result | Code | Instance | Simulation,
+    path: str | Path,
+    *,
+    trapping_set: Sequence[int] | None = None,
+    shifts_left: bool = False,
 ) -> list[str]:
     """Write the item, and return warnings about what the format cannot hold or other tools misread.
 
-    With `trapping_set`, write a picture of these columns of the item's code.
+    With `trapping_set`, write a picture of these columns of the item's code. With `shifts_left`, the shifts of a
+    `.qc` or `.tex` table go to the left.
     """
     path, warnings = Path(path), list[str]()
     if trapping_set is not None:
@@ -49,7 +66,9 @@ def save(
     check_output(
         path, CURVES if isinstance(item, Simulation) else (".toml", ".json") if isinstance(item, Instance) else CODES
     )
-    write_atomically(path, _content(item, path.suffix.lower(), warnings))
+    if shifts_left and path.suffix.lower() not in TABLES:
+        raise InputError(f"--shifts-left: no table of shifts is read, and only {' and '.join(TABLES)} are written so")
+    write_atomically(path, _content(item, path.suffix.lower(), warnings, shifts_left))
     return warnings
 
 
@@ -71,7 +90,9 @@ def _trapping_picture(item: Result | Code | Instance | Simulation, columns: Sequ
     return render(trapping_set(item if isinstance(item, Code) else Code.from_result(item), columns), suffix)
 
 
-def _content(item: Result | Code | Instance | Simulation, suffix: str, warnings: list[str]) -> str | bytes:
+def _content(
+    item: Result | Code | Instance | Simulation, suffix: str, warnings: list[str], shifts_left: bool = False
+) -> str | bytes:
     if isinstance(item, FindDesignResult) and item.design is not None and suffix in (".toml", ".json"):
         item = validated(Instance, {"design": item.design, "base": {"cell_weight": 2}})
     if isinstance(item, Instance):
@@ -80,17 +101,17 @@ def _content(item: Result | Code | Instance | Simulation, suffix: str, warnings:
     if suffix == ".json" and not isinstance(item, Code):
         return to_json(item)
     if suffix in PICTURES:
-        from tradelift.solver.formats import pictures
+        from tradelift.solver.formats import curves, pictures
 
         if isinstance(item, Simulation):
-            return pictures.render(pictures.curves(item), suffix)
+            return pictures.render(curves.plot(item), suffix)
         if isinstance(item, DesignResult) and item.spec.design is not None:
             return pictures.render(pictures.trades(item.spec.design, item.disjoint_trades), suffix)
         return pictures.render(pictures.pattern(item if isinstance(item, Code) else Code.from_result(item)), suffix)
     if isinstance(item, Simulation):
         return _curves_csv(item)
     if isinstance(item, Code):
-        return _code_content(item, suffix, warnings)
+        return _code_content(item, suffix, warnings, shifts_left)
     code = Code.from_result(item)
     if suffix == ".toml":
         keys = item.spec.model_dump(exclude_defaults=True)
@@ -98,10 +119,10 @@ def _content(item: Result | Code | Instance | Simulation, suffix: str, warnings:
             chain = {"slab_rows": item.slab_rows, "orders": item.orders}
             return instance_to_toml(validated(Instance, overridden(keys, {"coupling": chain})))
         return instance_to_toml(validated(Instance, keys | {"code": _code_table(code)}))
-    return _code_content(code, suffix, warnings)
+    return _code_content(code, suffix, warnings, shifts_left)
 
 
-def _code_content(code: Code, suffix: str, warnings: list[str]) -> str | bytes:
+def _code_content(code: Code, suffix: str, warnings: list[str], shifts_left: bool) -> str | bytes:
     if len(code.punctured) and suffix in (".alist", ".mtx", ".tex"):
         warnings.append(f"{suffix} cannot mark the {len(code.punctured)} punctured columns; .qc, .npz and .mat can")
     match suffix:
@@ -116,6 +137,9 @@ def _code_content(code: Code, suffix: str, warnings: list[str]) -> str | bytes:
 
             return (write_npz if suffix == ".npz" else write_mat)(code)
     exponents, lifting, punctured = _blocks(code)
+    if shifts_left:
+        exponents = turned(exponents, lifting)
+        warnings.append("its shifts go to the left, which the file does not say; read it with --shifts-left")
     if lifting == 1:
         warnings.append("the matrix has no circulant blocks, so it is written with N = 1")
     if suffix == ".tex":
@@ -142,34 +166,17 @@ def _code_table(code: Code) -> dict[str, object]:
 
 
 def _curves_csv(simulation: Simulation) -> str:
-    header = "code rate ebn0 sigma frames frame_errors fer fer_low fer_high bit_errors ber ber_low ber_high complete"
-    header += " message_bit_errors message_ber message_ber_low message_ber_high"
-    header += " crossover decoder schedule scale offset iterations"
-    rows = [
-        (
-            curve.name,
-            curve.rate,
-            p.ebn0,
-            p.sigma,
-            p.frames,
-            p.frame_errors,
-            p.fer,
-            *p.fer_interval,
-            p.bit_errors,
-            p.ber,
-            *p.ber_interval,
-            p.complete,
-            p.message_bit_errors,
-            p.message_ber,
-            *(p.message_ber_interval or (None, None)),
-            p.crossover,
-            simulation.decoder,
-            simulation.schedule,
-            simulation.scale,
-            simulation.offset,
-            simulation.iterations,
-        )
-        for curve in simulation.codes
-        for p in curve.points
-    ]
-    return csv_text([header.split(), *rows])
+    rows = [_point_keys(simulation, curve, point) for curve in simulation.codes for point in curve.points]
+    return csv_text([CURVE_COLUMNS, *([row[column] for column in CURVE_COLUMNS] for row in rows)])
+
+
+def _point_keys(simulation: Simulation, curve: Curve, point: ErrorRates) -> dict[str, object]:
+    keys = simulation.decoder_keys() | dict(point)
+    for rate in ("fer", "ber", "message_fer", "message_ber"):
+        keys[f"{rate}_low"], keys[f"{rate}_high"] = getattr(point, f"{rate}_interval") or (None, None)
+    return keys | {
+        "code": curve.name,
+        "rate": curve.rate,
+        "sent_length": curve.sent_length,
+        "dimension": curve.dimension,
+    }

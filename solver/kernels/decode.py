@@ -29,8 +29,9 @@ from tradelift.solver.kernels.lanes import (
 )
 
 LN2 = math.log(2)
-CERTAIN = 40 / LN2
-"""No check passes on more than this, which keeps the product of two probabilities within single precision."""
+CERTAIN = 58.0
+"""No check passes on more than this, which keeps the product of two probabilities within single precision. It is a
+whole number, so that min-sum on whole numbers stays exact."""
 UNDECIDED = 1e-5
 """A belief below this is rounding error, and counts as a wrong bit."""
 INCOMING, BEFORE, DOUBT = range(3)
@@ -49,6 +50,11 @@ class Decoder(NamedTuple):
     min_sum: Annotated[bool, "b1"]
     scale: Float
     offset: Float
+    """In the units of the messages."""
+    rounder: Float
+    """Adding and subtracting it rounds min-sum's messages to a grid; 0 for none."""
+    gain: Float
+    """Turns a channel ratio into the units of the messages."""
 
 
 class Outcomes(NamedTuple):
@@ -89,7 +95,8 @@ def _sweep(
     The answer is negative in the lanes where a check met beliefs of odd parity.
     """
     starts, columns, layered = decoder.starts, decoder.columns, decoder.layered
-    scale, offset, holds = filled(decoder.scale), filled(decoder.offset / LN2), filled(1)
+    scale, offset, holds = filled(decoder.scale), filled(decoder.offset - decoder.rounder), filled(1)
+    rounder = filled(decoder.rounder)
     for row in range(len(starts) - 1):
         first, degree = np.int64(starts[row]), np.int64(starts[row + 1] - starts[row])
         running, sign, parity = filled(CERTAIN if min_sum else 2**-CERTAIN), filled(1), filled(1)
@@ -109,7 +116,7 @@ def _sweep(
         for k in range(degree - 1, -1, -1):
             before, incoming = load(scratch, 3 * k + BEFORE), load(scratch, 3 * k + INCOMING)
             if min_sum:
-                size = larger(smaller(before, running) * scale - offset, 0)
+                size = larger(smaller(before, running) * scale - offset, rounder) - rounder
                 running = smaller(running, magnitude(incoming))
             else:
                 doubt, margin = load(scratch, 3 * k + DOUBT), 1 - 2 * running
@@ -161,7 +168,7 @@ def decode(decoder: Decoder, channel: Array, outcomes: Outcomes) -> None:
             if frame_of[lane] < 0 and started < frames:
                 frame_of[lane], used[lane], kept[lane] = started, layered, 0
                 for column in range(length):
-                    prior[column, lane] = channel[started, column] * np.float32(1 / LN2)
+                    prior[column, lane] = channel[started, column] * np.float32(decoder.gain)
                 started += 1
         old = load(flags, 0)
         for column in range(0 if layered else length):

@@ -8,7 +8,11 @@ import numpy as np
 from tradelift.models.arrays import Ints
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.kernels.decode import Decoder, Outcomes, decode, fill_gaussian
+from tradelift.solver.kernels.decode import LN2, Decoder, Outcomes, decode, fill_gaussian
+from tradelift.solver.kernels.lanes import ROUNDER
+
+GRID = 2.0**-10
+"""On hard decisions min-sum's messages are multiples of this part of the channel's ratio. Their sums fit a float."""
 
 
 def received_ratios(code: Code, sigma: float, frames: int, generator: np.random.Generator) -> np.ndarray:
@@ -30,13 +34,29 @@ def flipped_ratios(code: Code, crossover: float, frames: int, generator: np.rand
     return ratios
 
 
-def decode_frames(code: Code, ratios: np.ndarray, spec: DecoderSpec, message: Ints | None = None) -> Outcomes:
-    """Each frame's wrong bits, those of them in the `message` columns, and the iterations that it took."""
+def decode_frames(
+    code: Code,
+    ratios: np.ndarray,
+    spec: DecoderSpec,
+    message: Ints | None = None,
+    coins: np.random.Generator | None = None,
+) -> Outcomes:
+    """Each frame's wrong bits, those of them in the `message` columns, and the iterations that it took.
+
+    `coins` are for hard decisions, whose ratios have one size, so that min-sum's beliefs often tie. It then counts
+    exactly, since each iteration would magnify a rounding error until that decided the frame. A coin decides a tie,
+    as the bit that was sent would in a random codeword: it tips the belief, and is rounded out of every message.
+    """
     marks = np.zeros(code.h.shape[1], np.float32)
     if message is not None:
         marks[message] = 1
     starts, columns = code.h.indptr.astype(np.uint32), code.h.indices.astype(np.uint32)
     layered, min_sum = spec.schedule == "layered", spec.decoder == "min-sum"
-    decoder = Decoder(starts, columns, marks, spec.iterations, layered, min_sum, spec.scale, spec.offset)
+    offset, rounder, gain = spec.offset / LN2, 0.0, 1 / LN2
+    if coins is not None and min_sum:
+        offset, rounder, gain = spec.offset / float(np.abs(ratios[0]).max()), ROUNDER * GRID, 1.0
+        tips = np.array([1 - GRID / 4, 1 + GRID / 4], np.float32)[coins.integers(2, size=ratios.shape, dtype=np.uint8)]
+        ratios = np.sign(ratios) * tips
+    decoder = Decoder(starts, columns, marks, spec.iterations, layered, min_sum, spec.scale, offset, rounder, gain)
     decode(decoder, ratios, outcomes := Outcomes(*np.zeros((3, len(ratios)), np.int64)))
     return outcomes

@@ -10,7 +10,7 @@ from tradelift.models.designs.trades import matrix_of
 from tradelift.models.results.lifting import SolveResult
 from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.models.results.verification import Runs
-from tradelift.models.specs.instance import Instance, Pin
+from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.verify import WrongCode, verify_packing
 from tradelift.solver.checker.problem import Problem
 
@@ -56,14 +56,9 @@ def ties_of(result: SolveResult) -> list[list[int]] | None:
     return result.moves if result.spec.base.tie and len(result.moves or []) > 1 else None
 
 
-def pins_of(result: SolveResult) -> list[Pin]:
-    """A base that the clock cut short lacks its last copies, and their pins."""
-    return [pin for pin in result.spec.base.pins if not result.base_cut_short or pin.column < len(result.base[0])]
-
-
 def problem_of(result: SolveResult) -> Problem:
     """The question that the result's certificate must answer."""
-    pins = [(pin.row, pin.column, pin.shifts) for pin in pins_of(result)]
+    pins = [(pin.row, pin.column, pin.shifts) for pin in result.base_spec().pins]
     return Problem(result.spec.girth, result.base, ties_of(result), pins)
 
 

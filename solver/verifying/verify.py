@@ -22,7 +22,7 @@ from tradelift.solver.checker.limits import TooLarge
 from tradelift.solver.checker.problem import Problem, Rejected
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.verifying.chains import check_chain
-from tradelift.solver.verifying.claims import check_base, excluded_by, in_words, pins_of, problem_of, runs_of, ties_of
+from tradelift.solver.verifying.claims import check_base, excluded_by, in_words, problem_of, runs_of, ties_of
 
 
 def verify(result: Result, certificate: str | Path | None = None, settings: Settings | None = None) -> Verification:
@@ -76,10 +76,9 @@ class _Audit:
         if result.exponents is None or result.lifting is None:
             self.conclusion = "the result holds no code"
         else:
-            pins, ties = pins_of(result), ties_of(result)
-            girth = verify_code(result.exponents, result.lifting, result.base, spec.girth, pins, ties)
-            punctured = [column for column in spec.base.punctured if column < len(result.base[0])]
-            self._code(result, Code.from_exponents(result.exponents, result.lifting, punctured=punctured), girth)
+            base = result.base_spec()
+            girth = verify_code(result.exponents, result.lifting, result.base, spec.girth, base.pins, ties_of(result))
+            self._code(result, Code.from_exponents(result.exponents, result.lifting, punctured=base.punctured), girth)
         if certificate is not None:
             with self._in_time("the certificate"):
                 self._certificate(result, problem, certificate)
@@ -100,6 +99,10 @@ class _Audit:
         if result.lifting != result.spec.optimized_liftings()[-1]:
             raise WrongCode(f"its spec does not ask for N = {result.lifting}")
         if (code := self._held(result)) is not None:
+            stated = {some.lifting: some.girth for some in result.cycles}
+            for lifting in result.spec.optimized_liftings()[:-1]:
+                girth = verify_girth(Code.from_exponents(result.exponents or [], lifting).h, 4, lifting)
+                self._girth(lifting, girth, stated.get(lifting, girth))
             self._code(result, code, verify_girth(code.h, 4, result.lifting))
         if result.status == "infeasible":
             self.not_checked.append("that no code exists")
@@ -137,10 +140,7 @@ class _Audit:
     def _code(self, result: SolveResult | OptimizeResult, code: Code, girth: int | None) -> None:
         """The rest, for a code that is known to fit its base and to reach the girth of its spec."""
         spec = result.spec
-        if girth != result.girth:
-            raise WrongCode(f"its girth is {girth}, not the stated {result.girth}")
-        cycles = f"girth {girth}" if girth else "no cycle"
-        self.checked.append(f"the code at N = {result.lifting} keeps to the base, pins and ties, and has {cycles}")
+        self._girth(code.lifting or 1, girth, result.girth)
         if spec.requirements():
             with self._in_time(f"the code has {describe(spec.requirements())}"):
                 for lifting in spec.optimized_liftings() if isinstance(result, OptimizeResult) else [code.lifting or 1]:
@@ -151,6 +151,12 @@ class _Audit:
                 if (size := code_size(code.h, code.punctured, self.budget.running)) != result.code:
                     raise WrongCode(f"its size is {size}, not the stated {result.code}")
                 self.checked.append(f"it has length {size.length} and dimension {size.dimension}")
+
+    def _girth(self, lifting: int, girth: int | None, stated: int | None) -> None:
+        if girth != stated:
+            raise WrongCode(f"its girth is {girth}, not the stated {stated}, at N = {lifting}")
+        cycles = f"girth {girth}" if girth else "no cycle"
+        self.checked.append(f"the code at N = {lifting} keeps to the base, pins and ties, and has {cycles}")
 
     def _certificate(self, result: SolveResult, problem: Problem, path: str | Path) -> None:
         try:

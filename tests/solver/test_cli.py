@@ -12,6 +12,7 @@ import pytest
 from tests.support import COMMAND, ROOT
 from tradelift import models, solver
 from tradelift.solver import load_code, load_result
+from tradelift.solver.cli.main import COMMANDS
 
 
 @pytest.mark.parametrize(
@@ -225,3 +226,9 @@ def test_a_rank_that_would_outlast_the_time_limit_is_left_out(cli, monkeypatch):
     monkeypatch.setattr("tradelift.solver.lifting.solve.RANK_SECONDS", 0.01)
     found = cli("solve", "full-3x4-g8", "--lifting", 100_000, "--time-limit", 1, "--json").json
     assert (found["lifting"], found["code"]) == (100_000, None)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_shows_no_python_list(cli, command):
+    shown = cli(command, "--help").out
+    assert (shown.startswith("Usage"), "list[" in shown) == (True, False)

@@ -167,7 +167,7 @@ def test_sionna_picks_the_shift_set_of_n(file):
         ("a.mtx", MARKET.replace("1 1 1", "0 1 1"), "line 3: entries are 0 or 1"),
         ("a.mtx", MARKET[:-6], "line 2: the header gives 4 entries, and 3 follow"),
         ("a.npz", b"PK\x03\x04 damaged", "no readable .npz"),
-        ("a.mat", b"damaged" * 40, "no readable .mat"),
+        ("a.mat", b"damaged\0\0" * 40, "no readable .mat"),
         ("a.txt", "0 -1\n2 1", "pass --lifting"),
         ("a.tex", "nothing", "one array"),
         ("a.tex", r"\begin{matrix} 0 & 1 \end{matrix} N = 2^5", "pass --lifting"),

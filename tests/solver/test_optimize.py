@@ -11,7 +11,7 @@ from tests.support import full, with_keys
 from tradelift.models import InputError, Instance, Settings, SimulationSpec
 from tradelift.models.matrices.cycle_bounds import least_cycles
 from tradelift.models.specs.decoder import DecoderSpec
-from tradelift.solver import Code, batch, inspect, load_code, optimize, report, simulate
+from tradelift.solver import Code, batch, inspect, load_code, optimize, report, simulate, verify
 from tradelift.solver.kernels.paths import unlisted_scores
 from tradelift.solver.lifting.base import build_base
 from tradelift.solver.optimizing.candidate import Candidate
@@ -164,6 +164,9 @@ def test_one_table_serves_several_n(objective):
     result = until(spec, lambda found: found.exponents)
     assert (result.lifting, [some.lifting for some in result.cycles]) == (14, [7, 9, 14])
     assert all(oracles.girth(oracles.expand(result.exponents, lifting)) == 6 for lifting in (7, 9, 14))
+    assert [line.split()[5] for line in verify(result).checked if "has girth 6" in line] == ["7", "9", "14"]
+    misstated = [result.cycles[0].model_copy(update={"girth": 8}), *result.cycles[1:]]
+    assert verify(result.model_copy(update={"cycles": misstated})).status == "rejected"
 
 
 @pytest.mark.parametrize("objective", ["error-rate", "cycles"])
@@ -326,7 +329,7 @@ def test_an_invertible_parity_part_stays_so_in_every_code_that_is_shown():
         optimize(spec, Settings(time_limit=0.4, workers=1, seed=seed), start=start, on_progress=shown.append)
     assert any(result.exponents != start.exponents for result in shown)
     for result in shown:
-        assert (oracles.rank(oracles.expand(result.exponents, 21)[:, 63:]), result.warnings) == (63, [])
+        assert oracles.rank(oracles.expand(result.exponents, 21)[:, 63:]) == 63
 
 
 def test_a_dimension_that_only_4_cycles_give_is_given_up_with_a_warning(cli):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -7,10 +8,13 @@ from hypothesis import strategies as st
 
 from tests import oracles
 from tests.solver.test_trapping import small_code
+from tests.support import with_keys
+from tradelift.models import InputError
 from tradelift.models.matrices.permanents import distance_ceiling
-from tradelift.solver import Code, inspect, save
+from tradelift.solver import Code, inspect, save, solve
 from tradelift.solver.analysis import message
-from tradelift.solver.analysis.distance import find_lighter_word
+from tradelift.solver.analysis.distance import distances, find_lighter_word
+from tradelift.solver.runtime.budget import Budget
 
 seeds = st.integers(0, 10**6)
 
@@ -113,3 +117,26 @@ def test_no_lifting_passes_the_ceiling(all_sets, monkeypatch):
                 assert weights[weights > 0].min() <= ceiling
                 met += weights[weights > 0].min() == ceiling
     assert met > 50
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_distance_is_never_given_above_the_ceiling(seed):
+    generator = np.random.default_rng(seed)
+    base, punctured, lifting = generator.integers(1, 3, (2, 4)), [0][: seed % 2], 101 if seed < 9 else 2
+    shifts = [[generator.choice(lifting, weight, replace=False).tolist() for weight in row] for row in base]
+    code = Code.from_exponents(shifts, lifting, punctured=punctured)
+    for distance in (found := list(islice(distances(code, 0, Budget(30)), 3))):
+        assert distance.lower_bound <= distance.upper_bound <= (distance_ceiling(base, punctured) or np.inf)
+        if distance.codeword is not None or lifting > 2:
+            assert not (code.h[:, distance.codeword].sum(axis=1) % 2).any()
+            assert len(np.setdiff1d(distance.codeword, code.punctured)) == distance.upper_bound
+    assert found
+
+
+def test_a_base_that_was_cut_short_may_lack_punctured_columns_and_pins():
+    result = solve(with_keys("regular-3-24", base={"copies": 1}, lifting={"fixed": 101}))
+    asked = {"copies": "max", "punctured": [1, 39], "pins": [{"row": 0, "column": 39, "shifts": [0]}]}
+    spec = with_keys(result.spec, base=asked)
+    assert Code.from_result(result.model_copy(update={"spec": spec, "base_cut_short": True})).punctured_blocks() == [1]
+    with pytest.raises(InputError, match="damaged"):
+        Code.from_result(result.model_copy(update={"spec": spec}))

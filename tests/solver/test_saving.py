@@ -148,7 +148,7 @@ def test_a_smaller_code_that_misses_the_girth_is_not_better(hurried, answers):
 def test_a_flood_of_improvements_is_written_seldom_and_drawn_once(hurried, answers, monkeypatch):
     written = []
     monkeypatch.setattr(outputs, "PAUSE", 0.1)
-    monkeypatch.setattr(outputs, "save", lambda found, path: written.append(path.suffix) or [])
+    monkeypatch.setattr(outputs, "save", lambda found, path, shifts_left: written.append(path.suffix) or [])
 
     def search(show):
         while written.count(".json") < 3:

@@ -1,6 +1,9 @@
+import csv
 import json
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,8 +12,12 @@ from scipy import sparse, stats
 from tests.support import CODE_FILES, ldpc_frame_errors, public_codes
 from tradelift.models import InputError, Settings, Simulation, SimulationSpec
 from tradelift.models.specs.decoder import DecoderSpec
-from tradelift.solver import Code, load_code, save, simulate
-from tradelift.solver.simulation.channel import decode_frames, received_ratios
+from tradelift.solver import Code, load_code, load_result, save, simulate
+from tradelift.solver.analysis.systematic import generator_matrix
+from tradelift.solver.cli.summaries import of_simulation
+from tradelift.solver.formats.curves import plot
+from tradelift.solver.runtime.budget import stoppable
+from tradelift.solver.simulation.channel import decode_frames, flipped_ratios, received_ratios
 
 CODE = load_code("regular-4-6")
 
@@ -169,3 +176,93 @@ def test_curves_record_their_decoder_and_older_ones_open(cli):
 )
 def test_ranges_in_our_order_or_in_matlabs(cli, text, points):
     assert f"The points are --ebn0 {points}." in cli("simulate", "base-2x3", "--ebn0", text, "--max-frames", 1).err
+
+
+def integer_min_sum(h, received, iterations, offset):
+    """The word that flooding decides, on whole numbers. The channel's ratio is 4, and a tie is a 0."""
+    checks, messages = [np.flatnonzero(row) for row in h], np.zeros(h.shape, int)
+    for used in range(iterations + 1):
+        belief = 4 - 8 * received + messages.sum(axis=0)
+        if used == iterations or not (h @ (belief < 0) % 2).any():
+            return belief < 0
+        for row, ones in zip(messages, checks, strict=True):
+            others = (belief[ones] - row[ones])[(np.arange(1, len(ones)) + np.arange(len(ones))[:, None]) % len(ones)]
+            row[ones] = np.maximum(np.minimum(abs(others).min(axis=1), 4 * 58) - offset, 0) * np.sign(others).prod(1)
+    raise AssertionError
+
+
+@pytest.mark.parametrize(("crossover", "offset"), [(0.041, 0), (0.042, 0), (0.083, 1)])
+def test_min_sum_on_hard_decisions_is_exact_and_decides_ties_as_for_any_codeword(crossover, offset):
+    code, generator = load_code("full-3x6-g8"), np.random.default_rng(3)
+    ratios, g = flipped_ratios(code, crossover, 20, generator), generator_matrix(code.h)[0]
+    words, flips = generator.integers(2, size=(20, g.shape[0])) @ g % 2, ratios < 0
+    decided = [integer_min_sum(code.h.toarray(), word, 25, offset) for word in words ^ flips]
+    # A tie goes wrong exactly where a 1 was sent.
+    coins = SimpleNamespace(integers=lambda *_, **__: 1 - (words ^ flips))
+    spec = DecoderSpec(decoder="min-sum", iterations=25, offset=offset / 4 * float(abs(ratios).max()))
+    errors = decode_frames(code, ratios, spec, coins=coins).errors
+    assert errors.tolist() == (decided != words).sum(axis=1).tolist()
+    assert 0 < np.count_nonzero(errors) < 20
+
+
+@pytest.mark.skipif(not public_codes(), reason="no public code files")
+def test_the_curve_of_min_sum_on_hard_decisions_is_smooth():
+    spec = SimulationSpec(crossover=[0.041, 0.042, 0.043, 0.044], decoder="min-sum", max_frames=1000, frame_errors=999)
+    rates = [point.fer for point in simulate([load_code(CODE_FILES / "mackay_1008_504.alist")], spec).codes[0].points]
+    assert all(0.8 < noisier / next_one < 1.5 for noisier, next_one in pairwise(rates))
+
+
+LOSSY = Code(sparse.csr_array(np.array([[1, 1, 0]], np.int32)), "lossy", punctured=np.array([2]))
+"""The message is sent twice, and the third bit is always lost."""
+
+
+def test_a_frame_with_wrong_parity_bits_has_the_right_message(cli):
+    save(LOSSY, "lossy.npz")
+    done = cli("simulate", "lossy.npz", "--esn0", -3, "--frame-errors", 9000, "-o", "a.json", "-o", "a.csv")
+    point = load_result("a.json").codes[0].points[0]
+    assert (point.fer, point.message_fer, point.esn0) == (1, point.message_frame_errors / 9000, -3)
+    assert point.ebn0 == pytest.approx(-3 + 10 * np.log10(2))
+    assert point.message_fer_interval[0] < stats.norm.sf(np.sqrt(4 * 10**-0.3)) < point.message_fer_interval[1] < 0.1
+    assert "length 2 sent and 1 punctured" in done.out
+    row = next(csv.DictReader(Path("a.csv").read_text().splitlines()))
+    assert (float(row["message_fer"]), row["sent_length"]) == (point.message_fer, "2")
+    for command in ("verify", "inspect", "solve"):
+        assert "these are error rates" in cli(command, "a.json").err
+
+
+def test_the_plot_has_the_messages_rates_the_sent_length_and_upper_bounds():
+    found = simulate([LOSSY], SimulationSpec(esn0=[-3, 20]))
+    (noisy, clean), axes = found.codes[0].points, plot(found).axes[0]
+    drawn = {(line.get_marker(), *map(float, point)) for line in axes.lines for point in line.get_xydata()}
+    assert {
+        ("o", -3, noisy.message_fer),
+        ("None", -3, noisy.message_ber),
+        ("v", 20, clean.message_fer_interval[1]),
+    } < drawn
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == [
+        "lossy (2, 1), rate 0.500",
+        "no error: upper bound",
+    ]
+    assert (axes.get_xlabel(), axes.get_ylabel()[:13]) == ("Es/N0 (dB)", "message frame")
+
+
+def test_a_time_limit_is_shared_and_marks_the_points_that_it_ends():
+    def stop_once_all_have_points(found):
+        if all(len(curve.points) == 3 and curve.points[0].complete for curve in found.codes):
+            budget.stop()
+
+    codes, spec = [CODE, load_code("base-2x3")], SimulationSpec(ebn0=[0, 30, 40], max_frames=10**15)
+    with stoppable() as budget:
+        found = simulate(codes, spec, Settings(time_limit=60), on_progress=stop_once_all_have_points)
+    assert [[point.timed_out for point in curve.points] for curve in found.codes] == [[False, True, True]] * 2
+    assert of_simulation(found).count("ended by the clock") == 4
+    assert found.codes[1].points[0] == simulate(codes[1:], SimulationSpec(ebn0=[0])).codes[0].points[0]
+
+
+def test_a_file_may_have_reading_options_of_its_own(cli):
+    Path("table.txt").write_text("3 -1 0 8\n10 6 -1 1\n")
+    files = "table.txt:lifting=11:punctured=bits:0-4", "table.txt:lifting=13:shifts-left", "regular-4-6"
+    curves = cli("simulate", *files, "--punctured", 0, "--ebn0", 1, "--max-frames", 1, "--json").json["codes"]
+    assert [(curve["length"], curve["punctured"]) for curve in curves] == [(44, 5), (52, 13), (84, 7)]
+    for wrong, cause in ("lifting=x", "whole number"), ("girth=6", "no option"), ("transpose=1", "no value"):
+        assert cause in cli("simulate", f"table.txt:{wrong}", "--ebn0", 1).err

@@ -332,7 +332,8 @@ def test_lists_of_cells():
     assert load_code(saved(lines(triples())), lifting=11, format="triples").exponents == SINGLE
     keys = {"n_rows": 2, "n_columns": 2, "qc_expansion_factor": 5, "colptr": [0, 2, 3], "rowval": [0, 1, 1]}
     stored = json.dumps({"format": "COMPRESSED_SPARSE_COLUMN", "nzval": [5, 2, 0]} | keys)
-    assert load_code(saved(stored, "t.qccsc.json")).exponents == [[[0], []], [[2], [0]]]
+    with pytest.warns(match="each stored 0 is read as an empty block"):
+        assert load_code(saved(stored, "t.qccsc.json")).exponents == [[[0], []], [[2], []]]
     base = load_instance(saved("2 3\ntransmitted_bits 2 3\nsparse\n1 1 2\n1 3 1\n2 2 3")).base
     assert (base.matrix, base.punctured) == ([[2, 0, 1], [0, 3, 0]], [0])
 
@@ -370,7 +371,8 @@ def test_conventions_are_declared_or_pointed_to():
 
 def test_a_command_says_what_it_read_and_what_it_skipped(cli):
     said = cli("inspect", saved(f"Z = 11;\nB = {MATLAB};\npunctured = [1 2];", "t.m")).err.splitlines()
-    assert "as a shift table: H of 33 rows and 44 columns, 3×4 blocks of N = 11; the table is B; line 1" in said[0]
+    assert "as a shift table: H of 33 rows and 44 columns, 3×4 blocks of N = 11; the table is B" in said[0]
+    assert "; line 3, 'punctured = […', is skipped" in said[0]
     assert said[1].startswith("warning: t.m: line 3 is not used; --punctured")
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import sparse
 from tradelift.models import limits
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.formats.options import Purpose
+from tradelift.solver.formats.options import Purpose, one_named
 from tradelift.solver.formats.source import check_archive, damage_reported
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import Line
@@ -79,25 +80,32 @@ def read_npy(data: bytes) -> Stored:
         return Stored("", np.load(io.BytesIO(data), allow_pickle=False), {})
 
 
-def read_npz(data: bytes) -> Stored:
-    """A SciPy sparse matrix, or a dense array named H, or the only matrix."""
+def read_npz(data: bytes, wanted: str | None) -> Stored:
+    """A SciPy sparse matrix; or the dense array that is wanted, or H, or the only matrix."""
     with damage_reported(".npz"):
         check_archive(data, 2 * limits.FILE_BYTES)
         arrays = dict(np.load(io.BytesIO(data), allow_pickle=False))
-        if "format" in arrays and "shape" in arrays:
+        if "format" in arrays and "shape" in arrays and wanted is None:
             limits.require_matrix(arrays["shape"].tolist(), 0)
             return Stored("", sparse.load_npz(io.BytesIO(data)), arrays)
-        name = _matrix_name([name for name, array in arrays.items() if name != "sent" and array.ndim > 1])
+        name = matrix_name([name for name, array in arrays.items() if name != "sent" and array.ndim > 1], wanted)
         return Stored(name, arrays.pop(name), arrays)
 
 
-def read_mat(data: bytes) -> Stored:
-    """The variable H, or the only matrix."""
+def read_mat(data: bytes, wanted: str | None) -> Stored:
+    """The variable that is wanted, or H, or the only matrix."""
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("this is a version 7.3 file; in MATLAB, save it with '-v7'")
     with damage_reported(".mat"):
-        listed = {name: (shape, kind) for name, shape, kind in matlab.whosmat(io.BytesIO(data))}
-        name = _matrix_name([name for name, (shape, _) in listed.items() if min(shape) > 1 or name in "Hh"])
+        listed = {name: (shape, kind) for name, shape, kind in _variables_in(data)}
+        name = matrix_name(
+            [
+                name
+                for name, (shape, kind) in listed.items()
+                if kind != "char" and (min(shape) > 1 or name in ("H", "h", wanted))
+            ],
+            wanted,
+        )
         for shape, kind in (listed[key] for key in (name, "sent") if key in listed):
             limits.require(max(shape), limits.MATRIX_SIDE, "rows or columns")
             if kind not in ("sparse", "logical"):
@@ -125,11 +133,21 @@ def _sent(code: Code) -> np.ndarray:
     return np.isin(np.arange(code.h.shape[1]), code.punctured, invert=True).astype(np.uint8)
 
 
-def _matrix_name(names: list[str]) -> str:
-    chosen = [name for name in names if name in ("H", "h")] or names
-    if len(chosen) != 1:
-        raise InputError(f"expected one matrix, or one named H; found {names}")
-    return chosen[0]
+def matrix_name(names: list[str], wanted: str | None) -> str:
+    """The one that is wanted, or H, or the only one."""
+    named_h = [name for name in names if name in ("H", "h") and wanted is None]
+    return one_named("matrix, or one named H", named_h or names, wanted)
+
+
+def _variables_in(data: bytes) -> list[tuple[str, tuple[int, ...], str]]:
+    """Name, shape and kind of each. SciPy cannot list an object, such as a string, so those are left out."""
+    with suppress(TypeError):
+        return list(matlab.whosmat(io.BytesIO(data)))
+    listed = []
+    for _, variable in matlab.matlab.varmats_from_mat(io.BytesIO(data)):
+        with suppress(TypeError):
+            listed += matlab.whosmat(variable)
+    return listed
 
 
 def _checked(matrix: Any, variables: Mapping[str, Any]) -> Code:

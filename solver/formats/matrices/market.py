@@ -17,6 +17,11 @@ BANNER = re.compile(r"(?i)%%MatrixMarket\W+matrix\W+(coordinate|array)\W+(patter
 
 def read_market(text: Text) -> Sparse:
     """A matrix of zeros and ones. SciPy's reader is not used, because it adds up repeated entries in silence."""
+    if other := re.search(
+        r"(?i)%%MatrixMarket\W+matrix\W+\w+\W+(?:(complex)|\w+\W+(skew|hermit))", text.content[:2000]
+    ):
+        kind = "complex entries" if other[1] else "a skew-symmetric or Hermitian matrix"
+        raise InputError(f"line 1: the file holds {kind}, and H has zeros and ones; save it as 'pattern general'")
     if not (banner := BANNER.search(text.content[:2000])):
         raise InputError("line 1: expected a banner such as '%%MatrixMarket matrix coordinate pattern general'")
     layout, field, symmetry = (word.lower() for word in banner.groups())

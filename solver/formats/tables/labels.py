@@ -7,12 +7,14 @@ from itertools import pairwise
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import CELL_LIKE, EMPTY, NUMBER, Remarks
 
+DASHES = frozenset(("-", "--", "---", "_", "__", "=", "==", "[-]", "<->", ":-", "-:"))
+
 
 def body_of(table: Table, remarks: Remarks, declared: bool) -> Table:
     """The table without its labels. `declared`: the user has said what it is, so a row that counts is a row."""
     if table.enclosed:
         return table
-    rows, heading = table.rows, table.heading
+    rows, heading = _without_rules(table.rows, remarks), table.heading
     margin = min(next((k for k, word in enumerate(row.cells) if word), 0) for row in rows)
     if margin:
         rows, heading = [row._replace(cells=row.cells[margin:]) for row in rows], heading[margin:]
@@ -37,6 +39,19 @@ def body_of(table: Table, remarks: Remarks, declared: bool) -> Table:
     _refuse_hidden_cells(rows)
     _refuse_second_table(rows, remarks)
     return replace(table, rows=rows)
+
+
+def _without_rules(rows: list[Row], remarks: Remarks) -> list[Row]:
+    """A row of dashes is a rule, or a row of units, if it comes first or the empty cell is written otherwise."""
+    ruled = {k for k, row in enumerate(rows) if set(row.cells[1:]) <= DASHES and not DASHES.isdisjoint(row.cells[-1:])}
+    ruled = {k for k in ruled if rows[k].cells[0] in DASHES or not CELL_LIKE.fullmatch(rows[k].cells[0])}
+    if ruled and not any("-1" in row.cells for row in rows):
+        ruled &= {0, 1} if _counts(rows[0].cells[1:]) else {0}
+    if not ruled or len(ruled) == len(rows):
+        return rows
+    for place in sorted(ruled):
+        remarks.skip(*rows[place].line)
+    return [row for place, row in enumerate(rows) if place not in ruled]
 
 
 def _counts(words: list[str]) -> bool:

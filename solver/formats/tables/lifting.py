@@ -17,6 +17,17 @@ def stated_lifting(
     words: str, shape: tuple[int, int], largest: int, remarks: Remarks, latex: bool = False
 ) -> int | None:
     """The N that is stated beyond doubt for a table of this shape and largest entry."""
+    if size := _stated(words, shape, largest, remarks, latex):
+        note_lifting(size, remarks)
+    return size
+
+
+def note_lifting(size: int, remarks: Remarks) -> None:
+    """Account for the lines that state this N."""
+    remarks.use(rf"(?:[=:]|<-|[a-zA-Z_] |\()\s*{size}\b", f"the file states N = {size}")
+
+
+def _stated(words: str, shape: tuple[int, int], largest: int, remarks: Remarks, latex: bool) -> int | None:
     words = re.sub(r"\b([Zz])_\{?c\}?", r"\1c", words)
     settings = settings_in(words)
     called = re.findall(CALLED + r"(\w+)\b(?![\^*/]|[,.]\d)", words) + re.findall(r"CyclicMatrix\(\s*(\w+)", words)

@@ -22,10 +22,10 @@ def triple_order(table: Table) -> list[int] | None:
     return list(places) if sorted(places := sum(order, list[int]())) == [0, 1, 2] and all(order) else None
 
 
-def looks_like_triples(table: Table) -> bool:
-    """Whether the first two of at most three columns could be places: they are sorted, or differ and leave no gap."""
+def begins_with_places(table: Table) -> bool:
+    """Whether the first two columns of a tall table could be places: they are sorted, or differ and leave no gap."""
     rows, columns = table.shape
-    if columns not in (2, 3) or rows < 4:
+    if not 2 <= columns < rows or rows < 4:
         return False
     if not all(
         len(row.cells) == columns and all(w.isdecimal() and len(w) < 9 for w in row.cells) for row in table.rows
@@ -37,7 +37,9 @@ def looks_like_triples(table: Table) -> bool:
         max(side) - min(side) < len(set(side)) < len(side) and min(side) < 2 for side in zip(*places, strict=True)
     )
     different = len(set(places))
-    return (gapless and different == len(places)) or (different > 4 and places == sorted(places))
+    is_sorted = different > 4 and places == sorted(places)
+    signs = gapless and different == len(places), is_sorted
+    return any(signs) if columns < 4 else all(signs)
 
 
 def read_triples(table: Table, remarks: Remarks) -> Shifts:
@@ -54,8 +56,8 @@ def read_triples(table: Table, remarks: Remarks) -> Shifts:
     return Shifts(exponents, table.lifting)
 
 
-def read_qccsc(keys: Mapping[str, Any]) -> Shifts:
-    """LDPCStorage.jl's compressed columns. A stored N is the identity, as 0 is."""
+def read_qccsc(keys: Mapping[str, Any], remarks: Remarks) -> Shifts:
+    """LDPCStorage.jl's compressed columns. A stored 0 is an empty block, and N is the identity."""
     sizes = [keys.get(key) for key in ("n_rows", "n_columns", "qc_expansion_factor")]
     lists = [keys.get(key) for key in ("colptr", "rowval", "nzval")]
     if not all(isinstance(part, list) and all(type(n) is int for n in part) for part in (sizes, *lists)):
@@ -71,6 +73,8 @@ def read_qccsc(keys: Mapping[str, Any]) -> Shifts:
         or len(stored) > 1
     ):
         raise InputError("colptr: it must rise from 0 to the length of rowval and nzval, with one step for each column")
+    if 0 in shifts:
+        remarks.warnings.append(f"each stored 0 is read as an empty block; the identity is stored as {lifting}")
     exponents: Exponents = [[[] for _ in range(columns)] for _ in range(rows)]
     for j, (start, end) in enumerate(pairwise(starts)):
         for k in range(start, end):
@@ -78,7 +82,8 @@ def read_qccsc(keys: Mapping[str, Any]) -> Shifts:
                 raise InputError(
                     f"entry {k}: expected a row below {rows} and a shift from 0; got {places[k]}, {shifts[k]}"
                 )
-            exponents[places[k]][j].append(0 if shifts[k] == lifting else shifts[k])
+            if shifts[k]:
+                exponents[places[k]][j].append(0 if shifts[k] == lifting else shifts[k])
     return Shifts(exponents, lifting)
 
 

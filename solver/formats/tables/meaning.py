@@ -10,10 +10,10 @@ from tradelift.models import limits
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.blocks import UNDIRECTED, is_undirected
 from tradelift.solver.formats.options import Purpose, Reading
-from tradelift.solver.formats.tables import bases, lists, qc
+from tradelift.solver.formats.tables import bases, foreign, lists, markers, ones, qc, records, sets
 from tradelift.solver.formats.tables.bases import PROTOGRAPH, Weights
 from tradelift.solver.formats.tables.labels import body_of
-from tradelift.solver.formats.tables.lifting import stated_lifting
+from tradelift.solver.formats.tables.lifting import note_lifting, stated_lifting
 from tradelift.solver.formats.tables.scan import find_table
 from tradelift.solver.formats.tables.shifts import Shifts
 from tradelift.solver.formats.tables.table import Table, is_shift_notation
@@ -31,7 +31,12 @@ def read_table(text: Text, format: str | None, purpose: Purpose, reading: Readin
         found = list(PROTOGRAPH.finditer(text.bare))[: limits.SKIPPED_LINES]
         marks = [(Line(text.bare.count("\n", 0, mark.start()) + 1, mark[1] or ""), mark[2]) for mark in found]
         return "base", bases.read_protograph(find_table(Text(PROTOGRAPH.sub("", text.bare), text.remarks))[0], marks)
-    table, around = find_table(text)
+    if format == "hex":
+        text, format = foreign.from_hexadecimal(text), "shifts"
+    foreign.refuse_foreign(text)
+    listed = records.records_in(text) if reading.table is None and format in (None, "shifts", "triples") else None
+    listed = listed or (records.tuples_in(text) if reading.table is None and format in ("triples", "pairs") else None)
+    table, around = listed or find_table(text, reading.table)
     if format == "qc" or (format is None and qc.has_qc_header(table)):
         return "qc", qc.read_qc(table)
     return meaning_of(table, around, format, purpose, reading, text.remarks)
@@ -41,25 +46,24 @@ def meaning_of(
     table: Table, around: str, format: str | None, purpose: Purpose, reading: Reading, remarks: Remarks
 ) -> Meaning:
     """`around` are the words around the table, which may state its N."""
-    first = table.rows[0].line
     if format == "tex":
         table = body_of(table, remarks, declared=False)
         largest = max(max(cell, default=0) for cell in table.meanings().values())
         table.lifting = stated_lifting(around, table.shape, largest, remarks, latex=True)
         return format, table.shifts()
     if format == "triples" or (format in (None, "shifts") and lists.triple_order(table)):
-        shifts = lists.read_triples(table, remarks)
-        largest = max(max(cell, default=0) for row in shifts.exponents for cell in row)
-        shape = len(shifts.exponents), len(shifts.exponents[0])
-        return "triples", replace(shifts, lifting=_own_lifting(around, shape, largest, reading, remarks))
-    if format is None and table.shape[0] > table.shape[1] and is_undirected([row.cells for row in table.rows]):
-        raise first.error(UNDIRECTED)
-    if format is None and (
-        lists.looks_like_triples(table) or re.match(r"(?i)rows?,col(umn)?s?\b", ",".join(table.heading))
-    ):
-        raise first.error("each line could be a row, a column and a shift; say so with --format triples, or shifts")
-    sized = bases.without_sizes(table)
-    table = sized or body_of(table, remarks, declared=format is not None)
+        return "triples", _triples(table, around, reading, remarks)
+    if format in ("rows", "pairs"):
+        return format, Code((ones.read_lists if format == "rows" else ones.read_pairs)(table, remarks))
+    if format is None and sets.looks_like_sets(table):
+        lifting = _own_lifting(around, table.shape, 0, reading, remarks) or reading.lifting
+        return "sionna", sets.read_sets(table.rows, lifting, remarks)
+    foreign.refuse_lone_number(table)
+    if format is None:
+        _refuse_lists(table, around, purpose, reading)
+    table = markers.with_quoted_empties(table, first=1)
+    table = bases.without_sizes(table) or body_of(table, remarks, declared=format is not None)
+    table = markers.with_quoted_empties(table, first=0)
     meanings = table.meanings()
     largest = max(max(cell, default=0) for cell in meanings.values())
     table.lifting = _own_lifting(around, table.shape, largest, reading, remarks)
@@ -69,6 +73,42 @@ def meaning_of(
     if format == "dense":
         return format, Code(sparse.csr_array(table.entries(1, "H must hold zeros and ones"), dtype=np.int32))
     return format, table.shifts()
+
+
+def _triples(table: Table, around: str, reading: Reading, remarks: Remarks) -> Shifts:
+    shifts = lists.read_triples(table, remarks)
+    largest, shape = max(shifts.all()), (len(shifts.exponents), len(shifts.exponents[0]))
+    lifting = _own_lifting(around, shape, largest, reading, remarks)
+    if not (lifting or reading.lifting) and (lifting := records.lifting_by_length(around, shape[1], largest)):
+        note_lifting(lifting, remarks)
+    return replace(shifts, lifting=lifting)
+
+
+def _refuse_lists(table: Table, around: str, purpose: Purpose, reading: Reading) -> None:
+    """Lists of places look like tall tables, and only the user can say which they are."""
+    first, (height, width) = table.rows[0].line, table.shape
+    if height > width and is_undirected([row.cells for row in table.rows]):
+        raise first.error(UNDIRECTED)
+    readings = {}
+    if lists.begins_with_places(table) or re.match(r"(?i)rows?,col(umn)?s?\b", ",".join(table.heading)):
+        if width > 3:
+            raise first.error(
+                f"each line could be a row, a column and {width - 2} shifts, and only the eight of TS 38.212 are read;"
+                " keep one and pass --format triples, or for a table pass --format shifts"
+            )
+        if width == 2 or {row.cells[-1] for row in table.rows} == {"1"}:
+            readings["pairs"] = "the row and column of a one of H"
+        if width == 3:
+            readings["triples"] = "a row, a column and a shift"
+    lifting = reading.lifting or stated_lifting(around, table.shape, 0, Remarks())
+    if not readings and ones.looks_like_lists(table, lifting):
+        readings["rows"] = "a row list, the columns of one check (or with --transpose the checks of one column)"
+    if readings:
+        others = "shifts" if purpose == "code" else "shifts, base or blocks"
+        raise first.error(
+            f"each line could be {', or '.join(readings.values())}; say so with --format {' or '.join(readings)},"
+            f" or else pass --format {others}"
+        )
 
 
 def _own_lifting(around: str, shape: tuple[int, int], largest: int, reading: Reading, remarks: Remarks) -> int | None:

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from tradelift.models import limits
 from tradelift.models.errors import InputError
+from tradelift.solver.formats.options import one_named
 from tradelift.solver.formats.tables import brackets
 from tradelift.solver.formats.tables.brackets import BRACKET, JOINED, breaks
 from tradelift.solver.formats.tables.scripts import Literal, literal_at, refuse_changes, settings_in
@@ -16,9 +18,12 @@ OPENING = re.compile(
     r"(?!\(-?\d+\))[\[({](?<![\w\])].)"
     r"(?=(?:\s*+(?:[\w.]*+\(|vec!\[|[\[{]|[\])}],)){0,6}[\s\"']*+(?i:[-+.]?\d|[-∞∅]|none|null|inf|nan|[xIP]\b|[IP]_))"
     r"|\{(?<=\[\]\{)"
+    r"|[\[{](?<![\w\])].)(?=\s*+[\[{]?\s*+(?:[A-Za-z_]\w*+[\s,]++){1,99}+-?\d)"
 )
-"""A bracket that is no index and no call, with a cell not far behind it."""
-RULE = re.compile(r"(?=.*(?:---|===|___|──))[-=_+|:─│┼,;\s]*|[\s,;\"]*")
+"""A bracket that is no index and no call, with a cell not far behind it, perhaps after named constants."""
+RULE = re.compile(r"(?=.*(?:---|===|___|──|:-+:|:--|--:))[-=_+|:─│┼,;\s]*|[\s,;\"]*")
+RADIX = re.compile(r"(?i)(?:\b0(x)|\b\d{1,2}'(h|d(?=\d)|b(?=[01])))([\da-f][\da-f_]{0,15})[ul]*\b(?!')")
+"""A number as C or Verilog writes it in another base: 0xFF, 8'hFF, 4'd9, 4'b1111."""
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
 
 
@@ -31,40 +36,47 @@ class Pieces:
     others: list[Line] = field(default_factory=list)
 
 
-def find_table(text: Text) -> tuple[Table, str]:
-    """The table, and the words around it."""
+def find_table(text: Text, wanted: str | None = None) -> tuple[Table, str]:
+    """The table of this name or the only one, and the words around it."""
     pieces = _sorted_lines(plain_notation(text.bare))
     tables = [literal for literal in pieces.literals if literal.is_table()]
     if not tables and not pieces.rows:
         tables = [literal for literal in pieces.literals if literal.is_list()]
+    names = list(dict.fromkeys(table.name for table in tables if table.name))
+    if wanted is not None:
+        lists = [literal for literal in pieces.literals if literal.name == wanted and literal.is_list()]
+        one_named("table", names + [wanted] * len(lists), wanted)
+        tables = [table for table in tables if table.name == wanted] or lists
     starts = sorted([table.group.number for table in tables] + [line.number for line, _ in pieces.rows[:1]])
     if len(starts) > 1:
-        raise InputError(f"line {starts[1]}: a second table begins, after that of line {starts[0]}; keep one in a file")
+        pick = wanted is None and len(names) > 1
+        way_out = f"pick one with --table: {', '.join(names[:40])}" if pick else "keep one in a file"
+        raise InputError(f"line {starts[1]}: a second table begins, after that of line {starts[0]}; {way_out}")
     if not starts:
         raise InputError(
             f"line {pieces.others[0].number}: no table is found" if pieces.others else "the file holds no numbers"
         )
     unused = [literal.line() for literal in pieces.literals if literal not in tables]
     around = "\n".join(line.text for line in sorted(pieces.others + unused))
-    if tables:
-        refuse_changes(tables[0], pieces.others + unused)
-        table = tables[0].table(settings_in(around), text.remarks)
-    else:
-        table = _plain_table(pieces.rows, pieces.others, unused)
     for line in sorted(pieces.others + unused):
         text.remarks.skip(*line)
         if re.search(r"(?i)punct|shorten", line.text):
             text.remarks.warnings.append(f"line {line.number} is not used; --punctured and --shortened can say it")
-    return table, around
+    if not tables:
+        return _plain_table(pieces.rows, pieces.others, unused), around
+    refuse_changes(tables[0], pieces.others + unused, chosen=wanted is not None)
+    return tables[0].table(settings_in(around), text.remarks), around
 
 
 def plain_notation(source: str) -> str:
-    """One spelling for powers and for lines that go on."""
+    """One spelling for numbers, for powers and for lines that go on."""
     limits.require(len(source), limits.TABLE_BYTES, "characters of a table")
     limits.require(sum(map(source.count, "[({")), limits.TABLE_BRACKETS, "brackets")
     limits.require(source.count("\n"), limits.TEXT_MARKS, "lines of a table")
     if "..." in source or "\\" in source:
         source = re.sub(r"(?:\.\.\.(?: +[A-Za-z]{2}[\w ,]*+)?|\\(?<!\\\\))[ \t]*+\n", " " + JOINED, source)
+    if "0x" in source or "0X" in source or "'" in source:
+        source = RADIX.sub(_in_decimal, source).replace("'{", " {")
     if not source.isascii():
         source = re.sub("[⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(SUPERSCRIPTS), source)
         source = re.sub("[₀-₉]+", lambda power: "_" + power[0].translate(SUPERSCRIPTS), source).replace("⊕", "+")
@@ -73,6 +85,12 @@ def plain_notation(source: str) -> str:
         source = re.sub(r"([\^_])[({](\d+)[)}]", r"\1\2", source)
         source = re.sub(r"\b([IP])\((\d+)\)(?!\s*=)", r"\1^\2", source)
     return source
+
+
+def _in_decimal(number: re.Match[str]) -> str:
+    with suppress(ValueError):
+        return str(int(number[3], {"d": 10, "b": 2}.get((number[1] or number[2]).lower(), 16)))
+    return number[0]
 
 
 def _sorted_lines(source: str) -> Pieces:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tradelift.solver.formats.tables.brackets import WRAPPER, Group, breaks, parse_group, rows_in
+from tradelift.solver.formats.tables.markers import without_marker_names
 from tradelift.solver.formats.tables.table import Row, Table, rows_of
 from tradelift.solver.formats.text import GLANCE, Line, Remarks
 
@@ -59,11 +60,10 @@ class Literal:
         if not goes_on or closed != self.calls.count("(") - self.calls.count(")"):
             raise line.error(f"the table is changed by {self.rest.strip()[:30]!r} after it; write out its values")
         rows = rows_of((_with_one_separator(row), 0) for row in rows_in(self.group))
-        blanks = {name for name, values in settings.items() if values == {-1}}
         for row in rows:
             if "+" in row.line.text and any(re.match(r"\d+\+\d", word) for word in set(row.cells)):
                 raise row.line.error("a sum could be one shift or two; write out its value, or join two shifts with &")
-            row.cells[:] = ["-1" if word in blanks else word for word in row.cells] if blanks else row.cells
+        without_marker_names(rows, settings, remarks)
         sides = [_value(side, settings) for side in self._sides()]
         if not self.group.inner and ";" not in self.group.text:
             rows = self._folded(rows, sides, remarks)
@@ -125,13 +125,14 @@ def literal_at(source: str, place: int, start: int, number: int, others: list[Li
     return Literal(declaration, calls + " " * (not parts and calls[-1:].isalpha()), group, ending, rest), ending.end()
 
 
-def refuse_changes(table: Literal, statements: list[Line]) -> None:
-    """Refuse a script that assigns to its table again, or that lifts another one."""
+def refuse_changes(table: Literal, statements: list[Line], chosen: bool) -> None:
+    """Refuse a script that assigns to its table again, or that lifts another one than the user has chosen."""
     name = re.escape(table.name or "?")
+    lifts_another = "" if chosen else rf"|ldpcQuasiCyclicMatrix\([^,]*,\s*+(?!{name}\s*\))"
     change = re.compile(
         rf"(?:^|[;:{{)])\s*+{name}\s*+(?:(?:[(\[{{][^;]*?[)\]}}]\s*+)?[-+*/^|&]?=(?!=|\s*+{WRAPPER}\({name}[,)][^;.]*(?:;|$))"
         r"|\.(?:append|extend|insert|pop|remove|reverse|sort|fill|resize|push))"
-        rf"|,\s*+{name}\([^;]*\)\s*=(?!=)|\bdel {name}\b|ldpcQuasiCyclicMatrix\([^,]*,\s*+(?!{name}\s*\))"
+        rf"|,\s*+{name}\([^;]*\)\s*=(?!=)|\bdel {name}\b{lifts_another}"
     )
     for line in statements:
         if line.number >= table.group.number and change.search(line.text[:200]):
@@ -143,7 +144,7 @@ def settings_in(words: str) -> dict[str, set[int | None]]:
     settings: dict[str, set[int | None]] = {}
     for macro, name, value in SETTING.findall(words):
         plain = re.match(
-            r"\(?(-?\d{1,9})(?:\.0+)?[uU]?\b(?!\s*(?:[-\^*/+:×]|<<|x\s*\d|\{,\}|[,.] ?\d|\\times|\\cdot|\\,\d|\d))",
+            r"\(?(-?\d{1,10})(?:\.0+)?[uU]?\b(?!\s*(?:[-\^*/+:×]|<<|x\s*\d|\{,\}|[,.] ?\d|\\times|\\cdot|\\,\d|\d))",
             value,
         )
         settings.setdefault(macro or name, set()).add(int(plain[1]) if plain else None)

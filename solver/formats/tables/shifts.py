@@ -16,6 +16,30 @@ SIZES_5G = frozenset(odd << power for odd in SETS_5G for power in range(8) if od
 SHAPES_5G = ((46, 68), (42, 52))
 
 
+def set_of(lifting: int) -> int:
+    """The set of 5G's shifts that is for this N."""
+    for number, odd in enumerate(SETS_5G):
+        if lifting % odd == 0 and (lifting // odd).bit_count() == 1:
+            return number
+    raise InputError(f"N = {lifting} is no 5G lifting size, which is one of {SETS_5G} times a power of 2")
+
+
+def other_sets(liftings: list[int]) -> list[str]:
+    """A warning if the shifts for the largest of these N are not 5G's at all the others."""
+    taken = set_of(largest := max(liftings, default=SETS_5G[0]))
+    if not (others := sorted(n for n in set(liftings) - {largest} if n not in SIZES_5G or set_of(n) != taken)):
+        return []
+    return [
+        f"shift set {taken}, that of N = {largest}, is taken for every N;"
+        f" at N = {', '.join(map(str, others))} the code before is therefore not 5G's"
+    ]
+
+
+def turned(exponents: Exponents, lifting: int) -> Exponents:
+    """The table of the same H for shifts that go the other way."""
+    return [[sorted(-shift % lifting for shift in cell) for cell in row] for row in exponents]
+
+
 @dataclass(frozen=True)
 class Shifts:
     """An exponent matrix, whose N a file may leave out."""
@@ -25,8 +49,11 @@ class Shifts:
     punctured: list[int] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     """The line of each row, where it has one."""
+    has_sets: bool = False
+    """Whether the file has other shifts for the other sets of 5G."""
 
-    def _all(self) -> list[int]:
+    def all(self) -> list[int]:
+        """Every shift."""
         return list(chain.from_iterable(chain.from_iterable(self.exponents)))
 
     def _place(self, row: int) -> str:
@@ -34,7 +61,7 @@ class Shifts:
 
     def from_zero(self, reading: Reading, remarks: Remarks) -> "Shifts":
         """With shifts that count from 0, and rows and columns as the options say."""
-        exponents, lines, shifts = self.exponents, self.lines, self._all()
+        exponents, lines, shifts = self.exponents, self.lines, self.all()
         has_empty = any([] in row for row in exponents)
         if reading.shifts_from:
             for i, row in enumerate(exponents):
@@ -42,7 +69,12 @@ class Shifts:
                     raise InputError(f"{self._place(i)}: this 0 is a shift, so the table does not count from 1")
             exponents = [[[shift - 1 for shift in cell if shift] for cell in row] for row in exponents]
             remarks.notes.append("0 is an empty cell and shifts count from 1")
-        elif not has_empty and len(shifts) == len(exponents) * len(exponents[0]) and self._has_odd_zeros(reading):
+        elif (
+            not has_empty
+            and reading.empty is None
+            and len(shifts) == len(exponents) * len(exponents[0])
+            and self._has_odd_zeros(reading)
+        ):
             remarks.warnings.append("if 0 is an empty cell here and shifts count from 1, pass --shifts-from 1")
         if reading.transpose:
             exponents, lines = [list(column) for column in zip(*exponents, strict=True)], []
@@ -58,7 +90,7 @@ class Shifts:
 
     def at(self, lifting: int, scale_from: int | None, remarks: Remarks) -> Exponents:
         """The shifts for this N: scaled as 802.16e does it, or else left to be reduced modulo N."""
-        exponents, shifts = self.exponents, self._all()
+        exponents, shifts = self.exponents, self.all()
         largest = max(shifts, default=0)
         if scale_from is not None:
             if largest >= scale_from:
@@ -68,6 +100,8 @@ class Shifts:
         elif largest >= lifting:
             hint = "; if the table is for another N, as those of 802.16e are for 96, pass --scale-from"
             count = sum(shift >= lifting for shift in shifts)
+            if count == shifts.count(largest):
+                hint = f"; if {largest} marks an empty cell, pass --empty {largest}"
             remarks.warnings.append(
                 f"{count} shifts, up to {largest}, are reduced modulo N = {lifting}" + hint * (largest > lifting)
             )

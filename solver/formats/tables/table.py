@@ -148,6 +148,8 @@ def _numbers(word: str, line: Line) -> list[int]:
     if not inner or inner.lower() in EMPTY:
         return []
     parts = re.split(r"&|(?<=\d)\+", inner, maxsplit=limits.TABLE_SIDE)
+    if re.fullmatch(r"[^\W\d]\w*", inner):
+        raise line.error(f"{inner[:30]!r} is not a whole number; if it marks an empty cell, pass --empty {inner[:30]}")
     cell = [line.whole(part) for part in parts]
     if min(cell) < 0 and cell != [-1]:
         raise line.error(f"the only negative shift is -1, alone in an empty cell; got {min(cell)}")

@@ -1,0 +1,45 @@
+"""What AFF3CT must be told beside an alist or a `.qc` file."""
+
+import math
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tradelift.models.results.common import Result
+from tradelift.models.results.lifting import SolveResult
+from tradelift.models.results.optimizing import OptimizeResult
+from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.rank import code_size
+
+RANK_SECONDS = 2.0
+"""Writing a file should not take much longer for the sake of a hint."""
+
+
+def flags_needed(item: Code | Result, path: Path) -> list[str]:
+    """A warning if AFF3CT would simulate the code in this file at another rate."""
+    if (suffix := path.suffix.lower()) not in (".alist", ".qc"):
+        return []
+    code, flags, causes = item if isinstance(item, Code) else Code.from_result(item), [], []
+    (rows, columns), deadline = code.h.shape, time.monotonic() + RANK_SECONDS
+    try:
+        known = item.code if isinstance(item, SolveResult | OptimizeResult) else None
+        dimension = (known or code_size(code.h, code.punctured, lambda: time.monotonic() < deadline)).dimension
+    except TimeoutError:
+        dimension = None
+    if dimension not in (0, columns - rows):
+        flags.append(f"-K {dimension or 'with the dimension that `tradelift inspect` finds'}")
+        causes.append(f"takes K as columns minus rows, {columns - rows}")
+    if len(code.punctured):
+        flags.append(f"-N {columns - len(code.punctured)}")
+        causes.append("sends the punctured columns")
+        if suffix == ".alist":
+            flags.append(f"--pct-pattern {_pattern(code)}")
+    return [f"give AFF3CT {' '.join(flags)}, or it {' and '.join(causes)}"] if flags else []
+
+
+def _pattern(code: Code) -> str:
+    """A 1 for each group of columns that is sent, in the largest groups that serve."""
+    sent = np.isin(np.arange(code.h.shape[1]), code.punctured, invert=True).astype(int)
+    size = math.gcd(len(sent), *(np.flatnonzero(np.diff(sent)) + 1).tolist())
+    return ",".join(map(str, sent[::size])) if len(sent) <= 200 * size else "with a 0 for each punctured column"

@@ -1,0 +1,95 @@
+"""The layout of TS 38.212, which Sionna's CSV has too: a row, a column, and a shift for each of eight sets of N."""
+
+import re
+from collections.abc import Iterable
+
+from tradelift.models import limits
+from tradelift.models.errors import InputError
+from tradelift.models.specs.fields import Exponents
+from tradelift.solver.formats.tables.shifts import SETS_5G, SHAPES_5G, SIZES_5G, Shifts, set_of
+from tradelift.solver.formats.tables.table import Row, Table
+from tradelift.solver.formats.text import GLANCE, NUMBER, Line, Remarks, Text
+
+WIDTH = 2 + len(SETS_5G)
+Cells = dict[tuple[int, int], list[int]]
+
+
+def has_sets_header(text: Text) -> bool:
+    """Whether the file has the header of the standard's table."""
+    return bool(re.search(r"(?i)row[ _]?index\W+column[ _]?index(?!\W+(?:shift|exponent))", text.content[:GLANCE]))
+
+
+def rows_below_header(text: Text) -> list[Row]:
+    """The lines of such a file."""
+    rows = []
+    for line in text.data_lines():
+        separator = r"[;,\t]" if re.search(r"[;,\t]", line.text) else r"\|" if "|" in line.text else " +"
+        fields = re.split(separator, line.text.rstrip(";,\t |").removeprefix("|"))
+        if not all(re.fullmatch(r"[-: ]+", field) for field in fields):
+            rows.append(Row(line, [field.strip(' "') for field in fields]))
+        limits.require(len(rows), limits.BASE_EDGES + 1, "cells of the table")
+    text.remarks.skipped.clear()
+    return rows
+
+
+def looks_like_sets(table: Table) -> bool:
+    """Whether its lines begin with different places that leave no row or column out, and fill each row twice."""
+    if not WIDTH - 2 <= max(len(row.cells) for row in table.rows[:2]) <= 2 * WIDTH:
+        return False
+    try:
+        rows, columns = zip(*_cells(table.rows), strict=True)
+    except InputError:
+        return False
+    gapless = all(min(side) < 2 and max(side) - min(side) < len(set(side)) < len(side) for side in (rows, columns))
+    return gapless and 2 <= len(set(rows)) <= len(rows) / 2
+
+
+def read_sets(rows: list[Row], lifting: int | None, remarks: Remarks) -> Shifts:
+    """The shifts for this N. Without an N only their pattern means anything."""
+    chosen = 0
+    if lifting is not None:
+        chosen = set_of(lifting)
+        remarks.notes.append(f"shift set {chosen}, modulo N; the file marks no punctured column")
+    cells = _cells(rows)
+    if all(i and j for i, j in cells):
+        remarks.notes.append("rows and columns count from 1")
+        cells = {(i - 1, j - 1): shifts for (i, j), shifts in cells.items()}
+    height, width = (max(places) + 1 for places in zip(*cells, strict=True))
+    limits.require_base((height, width), len(cells))
+    if lifting is not None and lifting not in SIZES_5G and (height, width) not in SHAPES_5G:
+        remarks.warnings.append(f"5G has no N = {lifting}")
+    exponents: Exponents = [[[] for _ in range(width)] for _ in range(height)]
+    for (i, j), shifts in cells.items():
+        exponents[i][j] = [shifts[chosen] % lifting if lifting else shifts[chosen]]
+    return Shifts(exponents, lifting, has_sets=True)
+
+
+def _cells(rows: list[Row]) -> Cells:
+    """A line whose row is blank or missing is in the row of the line above."""
+    cells, row = Cells(), None
+    for line, fields in _one_below_the_other(rows[_numbers_the_sets(rows[:1]) :]):
+        if len(fields) == WIDTH - 1 and fields[0] and not re.search("[,;|]", line.text):
+            fields = ["", *fields]
+        if len(fields) != WIDTH:
+            raise line.error(f"expected a row, a column and eight shifts; found {len(fields)} fields")
+        row = line.whole(fields[0]) if fields[0] else row
+        column, *shifts = (line.whole(field) for field in fields[1:])
+        if row is None or min(row, column, *shifts) < 0 or (row, column) in cells:
+            raise line.error("the row is missing, a number is negative, or the cell comes twice")
+        cells[row, column] = shifts
+    if not cells:
+        raise InputError("the table has no cells")
+    return cells
+
+
+def _numbers_the_sets(rows: list[Row]) -> bool:
+    numbers = [float(word) for row in rows for word in row.cells if NUMBER.fullmatch(word)]
+    return any(numbers == [*range(first, first + len(SETS_5G))] * halves for first in (0, 1) for halves in (1, 2))
+
+
+def _one_below_the_other(rows: list[Row]) -> Iterable[tuple[Line, list[str]]]:
+    """The standard prints its table in two halves, side by side."""
+    if not rows or len(rows[0].cells) != 2 * WIDTH:
+        return [(row.line, row.cells) for row in rows]
+    halves = [(row.line, row.cells[:WIDTH]) for row in rows] + [(row.line, row.cells[WIDTH:]) for row in rows]
+    return [half for half in halves if any(half[1])]
