@@ -224,7 +224,8 @@ def _point_columns(point: ErrorRates, by_message: bool) -> dict[str, object]:
     """The interval is that of the rate before it, by which the codes compare."""
     columns: dict[str, object] = {"crossover": f"{point.crossover:g}"} if point.crossover else {}
     if not point.crossover:
-        columns = {"Eb/N0": f"{point.ebn0:.4g}", "Es/N0": f"{point.esn0:.4g}", "sigma": f"{point.sigma:.4f}"}
+        ebn0, esn0 = (f"{round(level or 0, 3):g}" for level in (point.ebn0, point.esn0))
+        columns = {"Eb/N0": ebn0, "Es/N0": esn0, "sigma": f"{point.sigma:.4f}"}
     columns |= {"frames": point.frames, "errors": point.frame_errors, "FER": f"{point.fer:.3e}"}
     message: dict[str, object] = {"message FER": f"{point.message_fer:.3e}"}
     low, high = (by_message and point.message_fer_interval) or point.fer_interval

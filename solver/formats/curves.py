@@ -52,10 +52,10 @@ def plot(simulation: Simulation) -> Figure:
         axes.set_xlabel("crossover probability")
     else:
         axes.set_xlabel("Es/N0 (dB)" if simulation.by_esn0 else "Eb/N0 (dB)")
-    axes.set_ylabel(f"{frames}frame (solid) and {bits}bit (dashed) error rate".replace("_", " "))
+    axes.set_ylabel(f"{frames}FER (solid) and {bits}BER (dashed)".replace("_", " "))
     axes.set_title(simulation.decoder_name().capitalize(), fontsize=11)
     axes.grid(which="both", color=FAINT, linewidth=0.3)
-    axes.legend(handles=handles, fontsize=8, loc="lower left")
+    axes.legend(handles=handles, fontsize=8, loc="best")
     return figure
 
 

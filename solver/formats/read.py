@@ -98,6 +98,8 @@ def open_file(name: str | Path, purpose: Purpose, reading: Reading | None = None
 def _of_text(path: Path, text: Text, format: str | None, purpose: Purpose, reading: Reading) -> Loaded:
     if purpose == "code":
         reading = _with_5g_name(path, reading, text.remarks)
+    if format == "hex" and re.fullmatch(r"(?i)[\da-f]+", str(reading.empty)):
+        reading = replace(reading, empty=f"0x{reading.empty}")
     if reading.empty is not None and reading.empty_number is None:
         text = with_marker_word(text, str(reading.empty).strip())
     if path.suffix.lower() in (".hex", ".mem") and format is None:
@@ -161,7 +163,7 @@ def _read_text(text: Text, format: str | None, purpose: Purpose, reading: Readin
             return format, {"design": directed_design(text)}
         case "incidence":
             return format, Code(incidence_matrix(text))
-        case "sionna":
+        case "sionna" if not re.search(r"[\[{]\s*\d", text.bare[:GLANCE]):
             return format, read_sets(rows_below_header(text), reading.lifting, text.remarks)
         case "alist" | "peg":
             return format, Code((read_alist if format == "alist" else read_peg)(text))

@@ -19,9 +19,9 @@ SUFFIXES = {
     **{f".{name}": name for name in ("toml", "json", "alist", "qc", "mtx", "tex", "blocks", *BINARY)},
     ".protograph": "base",
 }
-TABLES = ("shifts", "base", "dense", "triples", "rows", "pairs")
+TABLES = ("shifts", "base", "dense", "triples", "rows", "pairs", "sionna")
 """The formats that say what a table means, whatever holds it."""
-OCTAVE = r"(?m)^[#%] name: .*\n[#%] type: "
+OCTAVE = r"(?m)^[#%] name: \w+\n[#%] type: (?:[\w ]+\n[#%] (?:rows|ndims|nnz|elements): \d|(?:\w+ )*(?:scalar|bool)\n)"
 MARKS = {
     "mtx": r"(?i)%%MatrixMarket",
     "json": r'\A\s*\{\s*"',

@@ -197,7 +197,7 @@ class Line(NamedTuple):
         """Markdown has a bar around each cell. Other bars frame a matrix or part it."""
         parts = text.split("|")
         if len(parts) > 3 and not parts[0] and not parts[-1]:
-            return [self._one_cell(part.replace("`", "")) for part in parts[1:-1]]
+            return [self._one_cell(part) for part in parts[1:-1]]
         if "," in text:
             raise self.error("it has both commas and bars; use one separator, and join a cell's shifts with &")
         return text.replace("|", " ").split()

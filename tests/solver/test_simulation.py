@@ -243,7 +243,7 @@ def test_the_plot_has_the_messages_rates_the_sent_length_and_upper_bounds():
         "lossy (2, 1), rate 0.500",
         "no error: upper bound",
     ]
-    assert (axes.get_xlabel(), axes.get_ylabel()[:13]) == ("Es/N0 (dB)", "message frame")
+    assert (axes.get_xlabel(), axes.get_ylabel()[:11]) == ("Es/N0 (dB)", "message FER")
 
 
 def test_a_time_limit_is_shared_and_marks_the_points_that_it_ends():

@@ -92,6 +92,11 @@ def octave(name, kind, header, body):
         (f"A = [1 2; 3 4];\nB = [{lines(TABLE)}];\nH = ldpcQuasiCyclicMatrix(11, A);", ["--table", "B"]),
         (json.dumps({"low": [[1, 2], [3, 4]], "high": TABLE}), ["--table", "high"]),
         (str(PLACES)[1:-1], ["--format", "triples"]),
+        (lines(marked("80", "{:02x}".format)), ["--format", "hex", "--empty", "80"]),
+        (lines(marked('x"FF"', 'x"{:02X}"'.format), ","), []),
+        ("# name: mine\n# type: QC-LDPC\n" + lines(TABLE), []),
+        (f"% row index, column index, sets\nV = [{lines(with_sets())}];", []),
+        ("row,col,2,3,5,7,9,11,13,15\n" + lines(with_sets(), ","), []),
         (f"{str(PLACES[:5])[1:-1]},\n{str(PLACES[5:])[1:-1]}.", ["--format", "triples"]),
         ("".join(f"- shift: {s}\n  row: {i}\n  column: {j}\n" for i, j, s in PLACES), []),
         (json.dumps({"cells": [{"row": i, "col": j, "shift": s} for i, j, s in PLACES]}), []),
@@ -107,6 +112,22 @@ def test_spellings_of_one_table(convert, text, options):
 def test_a_named_marker_may_be_the_first_cell(convert):
     outcome = convert(f"enum {{ NIL = 63 }};\nint b[3][5] = {braces(marked('NIL')[::-1])};", "--lifting", 11)
     assert np.array_equal(outcome.h, oracles.expand(CELLS[::-1], 11)), outcome.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a | b | c\n--- | --- | ---\n0, 4 | 1 | 2, 9\n- | 3, 5 | 0, 1",
+        "| | a | b | c |\n|-|:-:|--:|-|\n| r0 | 0, 4 | 1 | 2, 9 |\n| r1 |  | 3,5 | 0,1 |",
+        "| a | b | c |\n|---|---|---|\n| `0, 4` | `1` | `2, 9` |\n| – | `3, 5` | `0, 1` |",
+        "| a | b | c |\n|---|---|---|\n| (0, 4) | (1) | (2, 9) |\n| () | (3, 5) | (0, 1) |",
+        "| | 0 | 1 | 2 |\n|---|---|---|---|\n| **0** | 0, 4 | 1 | 2, 9 |\n| **1** | -1 | 3, 5 | 0, 1 |",
+        '"0,4","1","2,9"\n"","3,5","0,1"',
+    ],
+)
+def test_cells_of_several_shifts(convert, text):
+    outcome = convert(text, "--lifting", 11)
+    assert np.array_equal(outcome.h, oracles.expand([[[0, 4], [1], [2, 9]], [[], [3, 5], [0, 1]]], 11)), outcome.err
 
 
 def test_a_large_shift_is_no_marker(convert):
@@ -144,6 +165,29 @@ def test_lists_of_ones_are_named_and_then_read(convert, text, format):
     assert [np.flatnonzero(row).tolist() for row in convert(text, "--format", format).h] == LISTS
 
 
+@pytest.mark.parametrize(
+    ("text", "format"),
+    [
+        ("33 55\n" + lines(padded(1, 0)), "rows"),
+        ("55 33\n" + lines([len(row), *row] for row in LISTS), "rows"),
+        ("33 55\n" + lines((i, j) for i, row in enumerate(LISTS) for j in row), "pairs"),
+        ("".join(f"  ({i}, {j})\t1\n" for i, row in enumerate(LISTS) for j in row), "pairs"),
+    ],
+)
+def test_sizes_and_weights_are_no_ones(convert, text, format):
+    assert [np.flatnonzero(row).tolist() for row in convert(text, "--format", format).h] == LISTS
+
+
+def test_a_table_of_ten_columns_is_not_taken_for_sets(convert):
+    table = [[i // 2, i % 2, *range(i, i + 8)] for i in range(4)]
+    assert convert(lines(table), "--lifting", 11).h.shape == (44, 110)
+
+
+def test_the_n_of_another_table_is_not_taken(convert):
+    text = f"Z1 = 11;\nZ = 16;\nB1 = [{lines(TABLE)}];\nB = [1 2 3; 0 5 9];"
+    assert "pass --lifting" in convert(text, "--table", "B1").err
+
+
 def test_padding_is_no_point_of_a_block(convert):
     outcome = convert(lines(padded(1, 0)), "--format", "incidence", "--transpose")
     assert ([np.flatnonzero(row).tolist() for row in outcome.h], "padding" in outcome.err) == (LISTS, True)
@@ -162,6 +206,10 @@ def test_padding_is_no_point_of_a_block(convert):
         ("A = x^3 + y + y^2\nB = y^3 + x + x^2", [], "two variables"),
         ("1+x^2 1\nz^3 1+z", [], "two variables"),
         ("%%MatrixMarket matrix coordinate complex general\n1 2 1\n1 1 0 1", [], "complex entries"),
+        *(
+            ("".join(f"- row: {i}\n  col: {j}\n  shift: {s}\n" for i, j, s in [*PLACES, (0, 1, odd)]), [], "is unlike")
+            for odd in ("0x0B", "0&4", "[5]")
+        ),
         ('3,"",-1\n1,2,3', [], "may be a value that was lost"),
         (lines(row[:6] for row in with_sets()), [], "a row, a column and 4 shifts"),
         ("(0, 0, 1), (0, 1, 2), (1, 0, 3, 4), (1, 1, 5)", ["--format", "triples"], "stands between the cells"),
@@ -192,6 +240,9 @@ Z = octave("Z", "scalar", [], 11) + octave("title", "string", ["elements: 1", "l
             for row in CELLS
         )
         + Z,
+        octave("H", "matrix", ["rows: 33", "columns: 55"], lines(H))
+        + octave("old", "scalar struct", ["ndims: 2"], " 1 1\n# length: 1")
+        + octave("H", "matrix", ["rows: 2", "columns: 2"], "1 0\n0 1"),
         lines(H.astype(float)),
     ],
 )

@@ -14,6 +14,9 @@ from tradelift.solver.formats.text import Line, Text
 
 VARIABLE = re.compile(r"(?m)^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?!name:)\w+: .*\n?)*+)")
 NUMERIC = re.compile(r"(?:(?:sparse |float |bool |u?int\d+ |null_)*(?:matrix|scalar)|bool)")
+DEEPEST = 20
+Part = tuple[Line, re.Match[str], str]
+"""The name of a variable at its line, its header, and what follows that."""
 
 
 def read_octave(text: Text, wanted: str | None) -> Stored:
@@ -27,7 +30,7 @@ def read_octave(text: Text, wanted: str | None) -> Stored:
 
 
 def _variables(source: str) -> Iterator[tuple[str, Any]]:
-    """Each with its value; None for one that holds no numbers. The elements of a cell array follow it."""
+    """Each with its value; None for one that holds no numbers."""
     heads, number, place = list(islice(VARIABLE.finditer(source), limits.BASE_CELLS + 2)), 1, 0
     limits.require(len(heads), limits.BASE_CELLS + 1, "variables")
     parts = []
@@ -35,14 +38,24 @@ def _variables(source: str) -> Iterator[tuple[str, Any]]:
         number, place = number + source.count("\n", place, head.start()), head.start()
         parts.append((Line(number, head[1].strip()), head, source[head.end() : end]))
     following = iter(parts)
-    for line, head, body in following:
-        if head[2].strip() != "cell":
-            yield line.text, _value(line, head, body)
-            continue
-        rows, columns = _sizes(line, head, [])[0]
-        elements = [_value(*part) for part in islice(following, rows * columns)]
-        whole = len(elements) == rows * columns and all(isinstance(element, np.ndarray) for element in elements)
-        yield line.text, np.fromiter(elements, object).reshape(columns, rows).T if whole else None
+    for part in following:
+        yield part[0].text, _with_members(*part, following, DEEPEST)
+
+
+def _with_members(line: Line, head: re.Match[str], body: str, following: Iterator[Part], depth: int) -> Any:
+    """A variable's value. The elements of a cell array follow it, as do the fields of a struct, which are not read."""
+    kind, fields = head[2].strip(), re.search(r"[#%] length: (\d{1,9})", head[3] + body)
+    if kind == "cell":
+        rows, columns = _sizes(line, head, body.split()[:2])[0]
+    elif fields and re.search("struct|handle|class", kind):
+        rows, columns = int(fields[1]), 1
+    else:
+        return _value(line, head, body)
+    if not depth:
+        raise line.error("cell arrays and structs are nested too deeply")
+    members = [_with_members(*part, following, depth - 1) for part in islice(following, rows * columns)]
+    whole = len(members) == rows * columns and all(isinstance(member, np.ndarray) for member in members)
+    return np.fromiter(members, object).reshape(columns, rows).T if whole and kind == "cell" else None
 
 
 def _sizes(line: Line, head: re.Match[str], words: list[str]) -> tuple[tuple[int, int], bool]:

@@ -8,6 +8,8 @@ from tradelift.solver.formats.tables.lists import placed
 from tradelift.solver.formats.tables.table import Table
 from tradelift.solver.formats.text import Line
 
+HEAVIEST_PLAIN_WEIGHT = 4
+"""Base matrices in use have no heavier cell."""
 PROTOGRAPH = re.compile(r"(?im)^[ \t]*+(?:transmitted_bits\b(.*)|(dense|sparse)[ \t,;]*$)")
 
 

@@ -23,7 +23,7 @@ def body_of(table: Table, remarks: Remarks, declared: bool) -> Table:
         rows, heading = rows[1:], []
     first = [row.cells[0] for row in rows]
     cornered = _has_corner(heading, len(rows[0].cells))
-    if _are_names(first) or (_counts(first) and (numbered or cornered)):
+    if _are_names(first) or (counts_up(first) and (numbered or cornered)):
         remarks.notes.append("the first column labels the rows")
         if len(rows) > 2 and _odd_one(first):
             raise rows[-1].line.error(f"the label {first[-1][:30]!r} is unlike the others; keep only the table's rows")
@@ -46,7 +46,7 @@ def _without_rules(rows: list[Row], remarks: Remarks) -> list[Row]:
     ruled = {k for k, row in enumerate(rows) if set(row.cells[1:]) <= DASHES and not DASHES.isdisjoint(row.cells[-1:])}
     ruled = {k for k in ruled if rows[k].cells[0] in DASHES or not CELL_LIKE.fullmatch(rows[k].cells[0])}
     if ruled and not any("-1" in row.cells for row in rows):
-        ruled &= {0, 1} if _counts(rows[0].cells[1:]) else {0}
+        ruled &= {0, 1} if counts_up(rows[0].cells[1:]) else {0}
     if not ruled or len(ruled) == len(rows):
         return rows
     for place in sorted(ruled):
@@ -54,7 +54,7 @@ def _without_rules(rows: list[Row], remarks: Remarks) -> list[Row]:
     return [row for place, row in enumerate(rows) if place not in ruled]
 
 
-def _counts(words: list[str]) -> bool:
+def counts_up(words: list[str]) -> bool:
     """Whether the words count up from 0 or 1."""
     numbers = [float(word) if NUMBER.fullmatch(word) else None for word in words]
     return bool(words) and any(numbers == list(range(first, first + len(words))) for first in (0, 1))
@@ -80,13 +80,13 @@ def _are_names(words: list[str]) -> bool:
 
 def _has_column_numbers(rows: list[Row]) -> bool:
     """A first row that counts the columns, with a corner that is missing, blank, or unlike the labels below it."""
-    if len(rows) < 2 or (width := len(rows[1].cells) - 1) < 2 or not _counts(rows[0].cells[-width:]):
+    if len(rows) < 2 or (width := len(rows[1].cells) - 1) < 2 or not counts_up(rows[0].cells[-width:]):
         return False
     corner, labels = rows[0].cells[:-width], [row.cells[0] for row in rows[1:]]
     if len(rows[0].cells) < width or len(corner) > 1 or (corner and corner[0] and CELL_LIKE.fullmatch(corner[0])):
         return False
     if not corner:
-        return _counts(labels) or _are_names(labels)
+        return counts_up(labels) or _are_names(labels)
     stems = set(map(_stem, labels))
     return not corner[0] or (
         len(labels) > len(stems) == 1 and corner[0][0].isalpha() and "#" in min(stems) != _stem(corner[0])
@@ -110,9 +110,9 @@ def _question_counting(rows: list[Row], names: list[str], remarks: Remarks) -> N
     top, first = rows[0].cells, [row.cells[0] for row in rows]
     if names and _are_alike(names):
         return
-    counted = top[1:] if top[:2] == ["0", "0"] and _counts(first[1:]) and len(rows) > 3 else top
-    is_row = len(rows) > 1 and len(counted) > 2 + (top[0] == "1") and _counts(counted) and not _is_array_code(rows)
-    if is_row or (len(rows) > 2 - bool(names) and _counts(first)):
+    counted = top[1:] if top[:2] == ["0", "0"] and counts_up(first[1:]) and len(rows) > 3 else top
+    is_row = len(rows) > 1 and len(counted) > 2 + (top[0] == "1") and counts_up(counted) and not _is_array_code(rows)
+    if is_row or (len(rows) > 2 - bool(names) and counts_up(first)):
         doubt = f"{'this row' if is_row else 'the first column'} counts up, and so may be labels"
         among_empty = len(top if is_row else first) > 3 and _writes_empty(rows)
         if among_empty or re.search("[,;|]", rows[0].line.text):

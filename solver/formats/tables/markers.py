@@ -10,8 +10,9 @@ from tradelift.solver.formats.tables.shifts import Shifts
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import Remarks, Text
 
-BYTE = 255
-QUOTED_EMPTY = re.compile(r"""(?:^|(?<=[,;\t]))\s*(?:""|'')\s*(?=[,;\t]|$)""")
+BYTE, WORD = 0xFF, 0xFFFF
+QUOTED_EMPTY = re.compile(r"""(?:^|(?<=[,;\t]))\s*(?:""|'')\s*(?=[,;\t]|$)|\| *+(?=\|)""")
+"""Or a blank between the bars of Markdown."""
 
 
 def is_all_ones(number: int) -> bool:
@@ -34,24 +35,28 @@ def without_marker_names(rows: list[Row], settings: Mapping[str, set[int | None]
     values = {name: value for name, value in values.items() if value == -1 or is_all_ones(value)}
     words = set().union(*(row.cells for row in rows)) if values else set()
     largest = max((int(word[:18]) for word in words if word.isdecimal()), default=0)
-    for name in sorted(name for name in words & values.keys() if not 0 <= values[name] <= largest):
+    for name in sorted(words & values.keys()):
+        if values[name] != -1 and (values[name] <= largest or "-1" in words):
+            continue
         remarks.use(rf"\b{re.escape(name)}\b", f"{name} is an empty cell")
+        if 0 < values[name] < WORD:
+            remarks.warnings.append(f"{name} is read as an empty cell; if it is the shift {values[name]}, write that")
         for row in rows:
             row.cells[:] = ["-1" if word == name else word for word in row.cells]
 
 
 def with_quoted_empties(table: Table, first: int) -> Table:
     """A sign for each `""` from this column on. Quotes that pad every row, or make a margin, are no cells."""
-    if not any('""' in row.line.text or "''" in row.line.text for row in table.rows):
+    if not any(mark in row.line.text for row in table.rows for mark in ('""', "''", "|")):
         return table
     width = max(len(row.cells) for row in table.rows)
     first = max(first, min(next((k for k, word in enumerate(row.cells) if word), 0) for row in table.rows))
     rows = []
     for row in table.rows:
         cells = row.cells + [""] * (width - len(row.cells))
-        if 0 < cells.count("") <= len(QUOTED_EMPTY.findall(row.line.text)):
+        if "" in cells[first:] and cells.count("") <= len(QUOTED_EMPTY.findall(row.line.text)):
             if any("-1" in other.cells for other in table.rows):
-                raise row.line.error('where -1 is the empty cell, "" may be a value that was lost')
+                raise row.line.error("where -1 is the empty cell, a blank one may be a value that was lost")
             row = row._replace(cells=cells[:first] + [word or "∅" for word in cells[first:]])
         rows.append(row)
     return replace(table, rows=rows)

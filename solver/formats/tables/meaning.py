@@ -11,7 +11,7 @@ from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.blocks import UNDIRECTED, is_undirected
 from tradelift.solver.formats.options import Purpose, Reading
 from tradelift.solver.formats.tables import bases, foreign, lists, markers, ones, qc, records, sets
-from tradelift.solver.formats.tables.bases import PROTOGRAPH, Weights
+from tradelift.solver.formats.tables.bases import HEAVIEST_PLAIN_WEIGHT, PROTOGRAPH, Weights
 from tradelift.solver.formats.tables.labels import body_of
 from tradelift.solver.formats.tables.lifting import note_lifting, stated_lifting
 from tradelift.solver.formats.tables.scan import find_table
@@ -19,8 +19,8 @@ from tradelift.solver.formats.tables.shifts import Shifts
 from tradelift.solver.formats.tables.table import Table, is_shift_notation
 from tradelift.solver.formats.text import EMPTY, GLANCE, Line, Remarks, Text
 
-HEAVIEST_PLAIN_WEIGHT = 4
-"""Base matrices in use have no heavier cell."""
+PRINTED_ONE = r"(?m)^[ \t]*\((\d+), ?(\d+)\)[ \t]+(?=\d)"
+"""As SciPy and MATLAB print an entry of a sparse matrix."""
 Meaning = tuple[str, Shifts | Weights | Code]
 """The format, and the content."""
 
@@ -34,6 +34,8 @@ def read_table(text: Text, format: str | None, purpose: Purpose, reading: Readin
     if format == "hex":
         text, format = foreign.from_hexadecimal(text), "shifts"
     foreign.refuse_foreign(text)
+    if format == "pairs":
+        text = Text(re.sub(PRINTED_ONE, r"\1 \2 ", text.bare), text.remarks)
     listed = records.records_in(text) if reading.table is None and format in (None, "shifts", "triples") else None
     listed = listed or (records.tuples_in(text) if reading.table is None and format in ("triples", "pairs") else None)
     table, around = listed or find_table(text, reading.table)
@@ -55,7 +57,7 @@ def meaning_of(
         return "triples", _triples(table, around, reading, remarks)
     if format in ("rows", "pairs"):
         return format, Code((ones.read_lists if format == "rows" else ones.read_pairs)(table, remarks))
-    if format is None and sets.looks_like_sets(table):
+    if format == "sionna" or (format is None and sets.looks_like_sets(table)):
         lifting = _own_lifting(around, table.shape, 0, reading, remarks) or reading.lifting
         return "sionna", sets.read_sets(table.rows, lifting, remarks)
     foreign.refuse_lone_number(table)

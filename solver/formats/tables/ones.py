@@ -8,6 +8,7 @@ from scipy import sparse
 from tradelift.models import limits
 from tradelift.models.arrays import Sparse
 from tradelift.models.errors import InputError
+from tradelift.solver.formats.tables.labels import counts_up
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import NUMBER, Remarks
 
@@ -31,27 +32,56 @@ def looks_like_lists(table: Table, lifting: int | None) -> bool:
 
 
 def read_lists(table: Table, remarks: Remarks) -> Sparse:
-    """A row of H for each line."""
-    lists, origin = _lists(table.rows)
+    """A row of H for each line, which may begin with its weight."""
+    rows = table.rows
+    if len(rows) >= FEWEST_LISTS and _begin_with_weights(rows[1:]):
+        remarks.warnings.append("the first number of each line is read as its weight, and not as a column")
+        rows = [
+            row._replace(cells=row.cells[1:]) if k or _begin_with_weights([row]) else row for k, row in enumerate(rows)
+        ]
+    if len(rows) > 1 and len(rows[0].cells) == 2:
+        lists, _ = _lists(rows[1:])
+        rows = _without_sizes(rows, (len(lists), max(map(max, filter(None, lists))) + 1), remarks)
+    lists, origin = _lists(rows)
     remarks.notes.append(f"columns count from {origin}")
-    if origin and any("0" in row.cells for row in table.rows):
+    if origin and any("0" in row.cells for row in rows):
         remarks.notes.append("zeros pad the short rows")
         if any(a > b for columns in lists for a, b in pairwise(columns)):
             remarks.warnings.append("0 stands only at the end of rows, so it is read as padding and not as a column")
+    for what, words in ("the first line", rows[0].cells), ("the first column", [row.cells[0] for row in rows]):
+        if len(words) >= FEWEST_LISTS and counts_up(words):
+            remarks.warnings.append(f"{what} counts up, and so may be labels, but is read as columns of H")
     return _matrix([(i, j) for i, columns in enumerate(lists) for j in columns], remarks)
 
 
 def read_pairs(table: Table, remarks: Remarks) -> Sparse:
     """Row and column on each line, and perhaps a 1. Places count from 0, unless neither a row nor a column is 0."""
-    places: dict[tuple[int, int], None] = {}
-    for row in table.rows:
-        i, j, *value = row.numbers(3 if table.shape[1] == 3 else 2)
+    rows, places = table.rows, dict[tuple[int, int], None]()
+    if len(rows) > 2:
+        below = np.array([row.numbers(len(rows[1].cells))[:2] for row in rows[1:]])
+        rows = _without_sizes(rows, tuple(below.max(axis=0) + (not below.all())), remarks)
+    for row in rows:
+        i, j, *value = row.numbers(3 if len(rows[0].cells) == 3 else 2)
         if min(i, j) < 0 or value not in ([], [1]) or (i, j) in places:
             raise row.line.error("a place is negative, comes twice, or has another value than 1")
         places[i, j] = None
     origin = int(all(i and j for i, j in places))
     remarks.notes.append(f"rows and columns count from {origin}")
     return _matrix([(i - origin, j - origin) for i, j in places], remarks)
+
+
+def _begin_with_weights(rows: list[Row]) -> bool:
+    """Whether each first number counts the others, with or without trailing zeros."""
+    lists = (row.numbers(len(row.cells)) for row in rows)
+    return all(weight in (len(rest), len(_without_trailing(rest, 0))) for weight, *rest in lists)
+
+
+def _without_sizes(rows: list[Row], shape: tuple[int, ...], remarks: Remarks) -> list[Row]:
+    """Without a first line that gives this shape of the others, in either order."""
+    if sorted(rows[0].numbers(len(rows[0].cells))[:2]) != sorted(shape):
+        return rows
+    remarks.warnings.append(f"line {rows[0].line.number} is read as the sizes of H, and not as ones")
+    return rows[1:]
 
 
 def _lists(rows: list[Row]) -> tuple[list[list[int]], int]:
@@ -81,5 +111,5 @@ def _matrix(places: list[tuple[int, int]], remarks: Remarks) -> Sparse:
     shape = int(rows.max()) + 1, int(columns.max()) + 1
     limits.require_matrix(shape, len(places))
     if len(set(rows.tolist())) < shape[0] or len(set(columns.tolist())) < shape[1]:
-        remarks.warnings.append("some row or column of H has no 1; a line of sizes would have been read as data")
+        remarks.warnings.append("some row or column of H has no 1")
     return sparse.csr_array((np.ones(len(places), np.int32), (rows, columns)), shape=shape)

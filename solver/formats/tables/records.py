@@ -8,7 +8,10 @@ from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import GLANCE, Line, Text
 
 TUPLE = re.compile(r"[(\[{]\s*+(-?\d++(?:[\s,;]++-?\d++){1,2})\s*+[)\]}]")
-FIELD = r"""["']?(?i:(row|i)|(col|column|j)|(shift|exponent|offset))["']?\s*+[:=]\s*+(-?\d++)\b(?!\.\d)"""
+FIELD = (
+    r"""["']?(?i:(row|i)|(col|column|j)|(shift|exponent|offset))["']?\s*+[:=]\s*+(-?\d++)\b(?!\.\d|\s*+[&+,]\s*+\d)"""
+)
+KEY = re.compile(r"""(?i)\b(?:row|col|column|shifts?|exponents?)["']?\s*+[:=]\s*+[\[("']?-?\d""")
 RECORD = re.compile(r"\b" + r"[\s,;.]++".join([FIELD] * 3))
 BETWEEN = re.compile(r"""[-\s,;.()\[\]{}"']*+(?:and[\s(]*+)?""")
 
@@ -58,7 +61,7 @@ def _listed(item: re.Pattern[str], text: Text) -> tuple[list[tuple[Line, re.Matc
     head, tail = source[: found[0][1].start()], source[place:]
     for first, part in ((1, head), (number, tail)):
         for line in (Line(k, words) for k, words in enumerate(part.split("\n"), start=first)):
-            if re.search(r"[(\[{]\s*+-?\d+\s*[,; ]", line.text) or len(re.findall(FIELD, line.text)) > 1:
+            if re.search(r"[(\[{]\s*+-?\d+\s*[,; ]", line.text) or KEY.search(line.text):
                 raise line.error(f"{line.text.strip()[:30]!r} is unlike the other cells")
             if re.search(r"\w", line.text):
                 text.remarks.skip(*line)

@@ -10,6 +10,7 @@ from tradelift.models.errors import InputError
 from tradelift.solver.formats.options import one_named
 from tradelift.solver.formats.tables import brackets
 from tradelift.solver.formats.tables.brackets import BRACKET, JOINED, breaks
+from tradelift.solver.formats.tables.lifting import NAMES
 from tradelift.solver.formats.tables.scripts import Literal, literal_at, refuse_changes, settings_in
 from tradelift.solver.formats.tables.table import Table, rows_of
 from tradelift.solver.formats.text import CELL_LIKE, GLANCE, Line, Text
@@ -22,7 +23,8 @@ OPENING = re.compile(
 )
 """A bracket that is no index and no call, with a cell not far behind it, perhaps after named constants."""
 RULE = re.compile(r"(?=.*(?:---|===|___|──|:-+:|:--|--:))[-=_+|:─│┼,;\s]*|[\s,;\"]*")
-RADIX = re.compile(r"(?i)(?:\b0(x)|\b\d{1,2}'(h|d(?=\d)|b(?=[01])))([\da-f][\da-f_]{0,15})[ul]*\b(?!')")
+MARKDOWN_RULE = re.compile(r"(?m)^ *+(\|)? *+:?-{3,}+:? *+\|[-:| ]*+$")
+RADIX = re.compile(r"(?i)(?:\b0(x)|\b\d{1,2}'(h|d(?=\d)|b(?=[01])))([\da-f][\da-f_]{0,40})[ul]*\b(?!')")
 """A number as C or Verilog writes it in another base: 0xFF, 8'hFF, 4'd9, 4'b1111."""
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
 
@@ -38,7 +40,7 @@ class Pieces:
 
 def find_table(text: Text, wanted: str | None = None) -> tuple[Table, str]:
     """The table of this name or the only one, and the words around it."""
-    pieces = _sorted_lines(plain_notation(text.bare))
+    pieces = _sorted_lines(_plain_markdown(plain_notation(text.bare)))
     tables = [literal for literal in pieces.literals if literal.is_table()]
     if not tables and not pieces.rows:
         tables = [literal for literal in pieces.literals if literal.is_list()]
@@ -62,6 +64,9 @@ def find_table(text: Text, wanted: str | None = None) -> tuple[Table, str]:
         text.remarks.skip(*line)
         if re.search(r"(?i)punct|shorten", line.text):
             text.remarks.warnings.append(f"line {line.number} is not used; --punctured and --shortened can say it")
+    if len(names) > 1 and any(map(NAMES.fullmatch, settings_in(around))):
+        # Z1 or Z_high beside Z is the N of one of the tables, and so puts Z in doubt.
+        around = re.sub(r"\b[Zz](?:c?\d+|_\w+)\b", "Z", around)
     if not tables:
         return _plain_table(pieces.rows, pieces.others, unused), around
     refuse_changes(tables[0], pieces.others + unused, chosen=wanted is not None)
@@ -75,6 +80,8 @@ def plain_notation(source: str) -> str:
     limits.require(source.count("\n"), limits.TEXT_MARKS, "lines of a table")
     if "..." in source or "\\" in source:
         source = re.sub(r"(?:\.\.\.(?: +[A-Za-z]{2}[\w ,]*+)?|\\(?<!\\\\))[ \t]*+\n", " " + JOINED, source)
+    if 'x"' in source or 'X"' in source:
+        source = re.sub(r'(?i)(?<![\w"])x"([\da-f]{1,15})"', r"0x\1", source)
     if "0x" in source or "0X" in source or "'" in source:
         source = RADIX.sub(_in_decimal, source).replace("'{", " {")
     if not source.isascii():
@@ -85,6 +92,15 @@ def plain_notation(source: str) -> str:
         source = re.sub(r"([\^_])[({](\d+)[)}]", r"\1\2", source)
         source = re.sub(r"\b([IP])\((\d+)\)(?!\s*=)", r"\1^\2", source)
     return source
+
+
+def _plain_markdown(source: str) -> str:
+    """Markdown without emphasis. Its rule shows that bars part the cells, so commas join shifts."""
+    if not (rule := MARKDOWN_RULE.search(source[:GLANCE])):
+        return source
+    lines = source.replace("`", "").replace("**", "").split("\n")
+    unframed = not rule[1] and any("," in line and "|" in line for line in lines)
+    return "\n".join(f"|{line.strip()}|" if unframed and "|" in line else line for line in lines)
 
 
 def _in_decimal(number: re.Match[str]) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from tradelift.models import limits
 from tradelift.models.errors import InputError
 from tradelift.models.specs.fields import Exponents
+from tradelift.solver.formats.tables.bases import HEAVIEST_PLAIN_WEIGHT
 from tradelift.solver.formats.tables.shifts import SETS_5G, SHAPES_5G, SIZES_5G, Shifts, set_of
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import GLANCE, NUMBER, Line, Remarks, Text
@@ -15,8 +16,11 @@ Cells = dict[tuple[int, int], list[int]]
 
 
 def has_sets_header(text: Text) -> bool:
-    """Whether the file has the header of the standard's table."""
-    return bool(re.search(r"(?i)row[ _]?index\W+column[ _]?index(?!\W+(?:shift|exponent))", text.content[:GLANCE]))
+    """Whether the file has the header of the standard's table, above plain lines."""
+    header = r"(?i)row[ _]?index\W+column[ _]?index(?!\W+(?:shift|exponent))"
+    if not re.search(header, text.content[:GLANCE]):
+        return False
+    return bool(re.search(header, start := text.bare[:GLANCE])) and not re.search(r"[\[{]\s*\d", start)
 
 
 def rows_below_header(text: Text) -> list[Row]:
@@ -33,15 +37,17 @@ def rows_below_header(text: Text) -> list[Row]:
 
 
 def looks_like_sets(table: Table) -> bool:
-    """Whether its lines begin with different places that leave no row or column out, and fill each row twice."""
+    """Whether its lines begin with the places of a wide base, in order and with no row or column left out."""
     if not WIDTH - 2 <= max(len(row.cells) for row in table.rows[:2]) <= 2 * WIDTH:
         return False
     try:
-        rows, columns = zip(*_cells(table.rows), strict=True)
+        rows, columns = zip(*(cells := _cells(table.rows)), strict=True)
     except InputError:
         return False
     gapless = all(min(side) < 2 and max(side) - min(side) < len(set(side)) < len(side) for side in (rows, columns))
-    return gapless and 2 <= len(set(rows)) <= len(rows) / 2
+    is_wide = 2 <= len(set(rows)) < len(set(columns)) and len(set(rows)) <= len(rows) / 2
+    is_sorted = list(rows) == sorted(rows) or list(columns) == sorted(columns)
+    return gapless and is_wide and is_sorted and max(map(max, cells.values())) > HEAVIEST_PLAIN_WEIGHT
 
 
 def read_sets(rows: list[Row], lifting: int | None, remarks: Remarks) -> Shifts:
@@ -84,7 +90,8 @@ def _cells(rows: list[Row]) -> Cells:
 
 def _numbers_the_sets(rows: list[Row]) -> bool:
     numbers = [float(word) for row in rows for word in row.cells if NUMBER.fullmatch(word)]
-    return any(numbers == [*range(first, first + len(SETS_5G))] * halves for first in (0, 1) for halves in (1, 2))
+    names = range(len(SETS_5G)), range(1, len(SETS_5G) + 1), SETS_5G
+    return any(numbers == [*some] * halves for some in names for halves in (1, 2))
 
 
 def _one_below_the_other(rows: list[Row]) -> Iterable[tuple[Line, list[str]]]:
