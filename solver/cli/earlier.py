@@ -56,7 +56,11 @@ class Earlier:
 def _has_more_frames(held: Simulation, found: Simulation) -> bool:
     """Whether it has all that this run has so far, and more."""
     old, new = (
-        {(c.name, c.length, c.dimension, p.ebn0, p.crossover): p.frames for c in some.codes for p in c.points}
+        {
+            (c.name, c.length, c.punctured, c.dimension, p.ebn0, p.crossover): p.frames
+            for c in some.codes
+            for p in c.points
+        }
         for some in (held, found)
     )
     covers = all(old.get(point, 0) >= frames for point, frames in new.items())

@@ -32,6 +32,7 @@ FIRST_CODE = 0.1
 """The share of the time in which `solve` looks for a first code, where annealing may do without one."""
 GIVEN_RANKS = 0.2
 """The ranks of the given code are kept only if they take at most this share, since new codes take as long."""
+RANKS_UNKNOWN = "the dimension and the parity part may have changed; keeping them needs more time"
 
 
 def optimize(
@@ -100,7 +101,8 @@ def _results(
             yield _refuted(empty, answer.reason)
             return
         if answer.exponents and (found := Candidate(table, table.on_edges(answer.exponents))).meets_spec(lambda: True):
-            yield _before_the_search(empty, first := found, "`solve` found")
+            warnings = [RANKS_UNKNOWN] if given is not None and spec.goal().keep_ranks else []
+            yield _before_the_search(empty.model_copy(update={"warnings": warnings}), first := found, "`solve` found")
     if not (ensure_compiled("decoder", budget.running) and ensure_compiled("optimizing", budget.running)):
         return
     search = _search(table, settings, budget)
@@ -148,7 +150,7 @@ def _with_before(empty: OptimizeResult, given: Candidate, search: "Search") -> O
         try:
             ranks = GivenRanks.of(search.table, given.shifts, search.budget.part(GIVEN_RANKS).running)
         except TimeoutError:
-            warnings.append("the dimension and the parity part may have changed; keeping them needs more time")
+            warnings.append(RANKS_UNKNOWN)
     allowed, value = search.shortlist.start_from(given, ranks), _value(search.rank(given))
     before = Before(value=value, girth=given.cycles[-1].girth, cycles=given.cycles, allowed=allowed)
     return empty.model_copy(update={"before": before, "warnings": warnings})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tradelift.models.arrays import Ints
+from tradelift.models.specs.fields import Exponents
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.rank import gf2_rank, nullity
 from tradelift.solver.optimizing.table import Table
@@ -26,38 +27,43 @@ class Loss(NamedTuple):
 
     words: str
     slight: bool
+    """The dimension changes little, or the given table has this fault too."""
 
 
 @dataclass(frozen=True)
 class GivenRanks:
-    """Those of the given code, at each N of the table."""
+    """Those of the given code at its own N, and of its table at each N that is asked for."""
 
     table: Table
-    ranks: list[Ranks]
+    own_lifting: int
+    ranks: dict[int, Ranks]
 
     @classmethod
     def of(cls, table: Table, given: Ints, wanted: Callable[[], bool]) -> "GivenRanks":
         """Raises TimeoutError once `wanted` is false, as `losses` does."""
-        return cls(table, [_ranks(table, given, lifting, wanted) for lifting in table.moduli])
+        code = table.spec.code
+        assert code is not None
+        tables = {code.lifting: code.exponents} | {lifting: table.exponents(given, lifting) for lifting in table.moduli}
+        return cls(table, code.lifting, {n: _ranks(table, exponents, n, wanted) for n, exponents in tables.items()})
 
     def losses(self, shifts: Ints, wanted: Callable[[], bool]) -> list[Loss]:
         """At another N than the given code's own, its dimension is an accident and only the parity part counts."""
-        table, lost = self.table, []
-        for lifting, old in zip(table.moduli, self.ranks, strict=True):
-            own = table.spec.code is not None and table.spec.code.lifting == lifting
-            if not (own or old.invertible):
+        table, own, lost = self.table, self.ranks[self.own_lifting], []
+        for lifting in table.moduli:
+            old, at = self.ranks[lifting], f" at N = {lifting}" if len(table.moduli) > 1 else ""
+            if not (old is own or old.invertible or own.invertible):
                 continue
-            new, at = _ranks(table, shifts, lifting, wanted), f" at N = {lifting}" if len(table.moduli) > 1 else ""
-            if new.dimension != old.dimension:
+            new = _ranks(table, table.exponents(shifts, lifting), lifting, wanted)
+            if old is own and new.dimension != old.dimension:
                 slight = abs(new.dimension - old.dimension) <= SLIGHT * old.dimension
                 lost.append(Loss(f"the dimension{at} is {new.dimension}, not {old.dimension}", slight))
-            if old.invertible and not new.invertible:
-                lost.append(Loss(f"the parity part{at} is singular", slight=False))
+            if (old.invertible or own.invertible) and not new.invertible:
+                lost.append(Loss(f"the parity part{at} is singular", slight=not old.invertible))
         return lost
 
 
-def _ranks(table: Table, shifts: Ints, lifting: int, wanted: Callable[[], bool]) -> Ranks:
-    code = Code.from_exponents(table.exponents(shifts, lifting), lifting, punctured=table.spec.base.punctured)
+def _ranks(table: Table, exponents: Exponents, lifting: int, wanted: Callable[[], bool]) -> Ranks:
+    code = Code.from_exponents(exponents, lifting, punctured=table.spec.base.punctured)
     rows, length = code.h.shape
     invertible = rows <= length and not nullity(code.h[:, -rows:], wanted)
     rank = rows if invertible else gf2_rank(code.h, wanted)

@@ -24,7 +24,7 @@ class Standing(IntEnum):
     BETTER = 0
     """And with the same dimension and as invertible a parity part. With no given code, all are."""
     BETTER_AT_A_PRICE = 1
-    """The dimension changes slightly, or the given code lacks the girth that is aimed at."""
+    """What it loses is slight, or the given code lacks the girth that is aimed at."""
     NO_BETTER = 2
     SPOILT = 3
 

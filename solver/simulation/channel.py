@@ -55,8 +55,8 @@ def decode_frames(
     offset, rounder, gain = spec.offset / LN2, 0.0, 1 / LN2
     if coins is not None and min_sum:
         offset, rounder, gain = spec.offset / float(np.abs(ratios[0]).max()), ROUNDER * GRID, 1.0
-        tips = np.array([1 - GRID / 4, 1 + GRID / 4], np.float32)[coins.integers(2, size=ratios.shape, dtype=np.uint8)]
-        ratios = np.sign(ratios) * tips
+        tips = np.array([-GRID / 4, GRID / 4], np.float32)[coins.integers(2, size=ratios.shape, dtype=np.uint8)]
+        ratios = np.sign(ratios) + tips
     decoder = Decoder(starts, columns, marks, spec.iterations, layered, min_sum, spec.scale, offset, rounder, gain)
     decode(decoder, ratios, outcomes := Outcomes(*np.zeros((3, len(ratios)), np.int64)))
     return outcomes

@@ -74,7 +74,22 @@ def simulate(
     """
     settings = settings or Settings()
     budget = Budget(settings.time_limit)
-    return supervise(budget, _results(codes, spec, settings, budget), lambda result: result, on_progress)
+    return supervise(budget, _results(codes, spec, settings, budget), partial(_with_missing_points, spec), on_progress)
+
+
+def _levels(spec: SimulationSpec) -> list[float]:
+    """The noisiest first."""
+    return sorted({*spec.ebn0, *spec.esn0, *spec.crossover}, reverse=bool(spec.crossover))
+
+
+def _with_missing_points(spec: SimulationSpec, found: Simulation) -> Simulation:
+    """A curve's points get their first frames in order, so those that got none are the last."""
+    curves = []
+    for curve in found.codes:
+        missing = ", ".join(f"{level:g}" for level in _levels(spec)[len(curve.points) :])
+        warnings = [*curve.warnings, f"time ran out before any frame at {missing}"] if missing else curve.warnings
+        curves.append(curve.model_copy(update={"warnings": warnings}))
+    return found.model_copy(update={"codes": curves})
 
 
 def _empty_curve(code: Code) -> Curve:
@@ -105,7 +120,7 @@ def _results(codes: Sequence[Code], spec: SimulationSpec, settings: Settings, bu
     if not ensure_compiled("decoder", budget.running):
         return
     messages, points = [message_columns(code) for code in codes], []
-    for place, level in enumerate(sorted({*spec.ebn0, *spec.esn0, *spec.crossover}, reverse=bool(spec.crossover))):
+    for place, level in enumerate(_levels(spec)):
         for number, (code, curve) in enumerate(zip(codes, curves, strict=True)):
             tally = Tally(spec, Channel.at(level, spec, curve.rate), Errors(curve.length), Errors(curve.dimension))
             points.append(_Point(number, place, code, messages[number], tally))

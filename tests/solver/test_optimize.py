@@ -337,3 +337,20 @@ def test_a_dimension_that_only_4_cycles_give_is_given_up_with_a_warning(cli):
     result = cli("optimize", "zeros.qc", "--objective", "cycles", "--json")
     assert (result.json["girth"], result.json["code"]["dimension"]) == (6, 9)
     assert "warning: the dimension is 9, not 21" in result.err
+
+
+def test_a_parity_part_that_is_invertible_at_its_own_n_is_so_at_another():
+    # Its determinant 1 + x + x³ divides x¹⁴ + 1, and not x¹⁶ + 1.
+    table = [[0, 0, 0, 0, 0, -1], [0, 0, 0, 1, -1, 0], [0, 0, 0, 3, 0, 0]]
+    keys = {
+        "base": {"matrix": (np.array(table) >= 0).astype(int).tolist()},
+        "code": {"lifting": 16, "exponents": table},
+    }
+    for seed in range(4):
+        with stoppable() as budget:
+            result = optimize(
+                Instance(**keys, lifting={"fixed": 14}, optimize={"objective": "cycles"}),
+                Settings(workers=1, seed=seed),
+                on_progress=lambda found: (found.girth or 0) > 4 and not found.warnings and budget.stop(),
+            )
+        assert oracles.rank(oracles.expand(result.exponents, 14)[:, 42:]) == 42

@@ -178,11 +178,11 @@ def test_ranges_in_our_order_or_in_matlabs(cli, text, points):
     assert f"The points are --ebn0 {points}." in cli("simulate", "base-2x3", "--ebn0", text, "--max-frames", 1).err
 
 
-def integer_min_sum(h, received, iterations, offset):
+def integer_min_sum(h, signs, iterations, offset):
     """The word that flooding decides, on whole numbers. The channel's ratio is 4, and a tie is a 0."""
     checks, messages = [np.flatnonzero(row) for row in h], np.zeros(h.shape, int)
     for used in range(iterations + 1):
-        belief = 4 - 8 * received + messages.sum(axis=0)
+        belief = 4 * signs + messages.sum(axis=0)
         if used == iterations or not (h @ (belief < 0) % 2).any():
             return belief < 0
         for row, ones in zip(messages, checks, strict=True):
@@ -193,12 +193,14 @@ def integer_min_sum(h, received, iterations, offset):
 
 @pytest.mark.parametrize(("crossover", "offset"), [(0.041, 0), (0.042, 0), (0.083, 1)])
 def test_min_sum_on_hard_decisions_is_exact_and_decides_ties_as_for_any_codeword(crossover, offset):
-    code, generator = load_code("full-3x6-g8"), np.random.default_rng(3)
+    code, generator = load_code("full-3x6-g8", punctured="bits:0-3"), np.random.default_rng(3)
     ratios, g = flipped_ratios(code, crossover, 20, generator), generator_matrix(code.h)[0]
-    words, flips = generator.integers(2, size=(20, g.shape[0])) @ g % 2, ratios < 0
-    decided = [integer_min_sum(code.h.toarray(), word, 25, offset) for word in words ^ flips]
+    words = generator.integers(2, size=(20, g.shape[0])) @ g % 2
+    decided = [
+        integer_min_sum(code.h.toarray(), signs, 25, offset) for signs in np.sign(ratios).astype(int) * (1 - 2 * words)
+    ]
     # A tie goes wrong exactly where a 1 was sent.
-    coins = SimpleNamespace(integers=lambda *_, **__: 1 - (words ^ flips))
+    coins = SimpleNamespace(integers=lambda *_, **__: 1 - words)
     spec = DecoderSpec(decoder="min-sum", iterations=25, offset=offset / 4 * float(abs(ratios).max()))
     errors = decode_frames(code, ratios, spec, coins=coins).errors
     assert errors.tolist() == (decided != words).sum(axis=1).tolist()
@@ -266,3 +268,10 @@ def test_a_file_may_have_reading_options_of_its_own(cli):
     assert [(curve["length"], curve["punctured"]) for curve in curves] == [(44, 5), (52, 13), (84, 7)]
     for wrong, cause in ("lifting=x", "whole number"), ("girth=6", "no option"), ("transpose=1", "no value"):
         assert cause in cli("simulate", f"table.txt:{wrong}", "--ebn0", 1).err
+
+
+def test_points_that_got_no_time_are_named():
+    with stoppable() as budget:
+        spec, settings = SimulationSpec(ebn0=[0, 1, 2.5], frame_errors=1), Settings(workers=1)
+        found = simulate([CODE], spec, settings, on_progress=lambda found: found.codes[0].points and budget.stop())
+    assert found.codes[0].warnings == ["time ran out before any frame at 1, 2.5"]
