@@ -10,7 +10,7 @@ from tradelift.models.arrays import Sparse
 from tradelift.models.errors import InputError
 from tradelift.solver.formats.tables.labels import counts_up
 from tradelift.solver.formats.tables.table import Row, Table
-from tradelift.solver.formats.text import NUMBER, Remarks
+from tradelift.solver.formats.text import Remarks
 
 FEWEST_LISTS = 3
 
@@ -18,9 +18,11 @@ FEWEST_LISTS = 3
 def looks_like_lists(table: Table, lifting: int | None) -> bool:
     """Whether its rows name every column of some H, none twice, and it is unlike a table of shifts for this N."""
     height, lengths = len(table.rows), {len(row.cells) for row in table.rows}
-    if height < FEWEST_LISTS or not all(map(NUMBER.fullmatch, {word for row in table.rows for word in row.cells})):
+    if height < FEWEST_LISTS:
         return False
     try:
+        # Most tables repeat an entry at once, which saves reading all of a large one.
+        _lists(table.rows[:FEWEST_LISTS])
         lists, _ = _lists(table.rows)
     except InputError:
         return False
