@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from tradelift.models import Instance
-from tradelift.solver import load_instance
+from tradelift.solver import Code, load_instance
 from tradelift.solver.formats.specs import overridden
 
 ROOT = Path(__file__).parents[1]
@@ -26,6 +26,14 @@ def public_codes():
 def full(rows, columns, girth=6, weight=1, **keys):
     """The instance of a fully connected base."""
     return with_keys(Instance(base={"matrix": np.full((rows, columns), weight).tolist()}), girth=girth, **keys)
+
+
+def array_code(rows, columns, lifting):
+    return Code.from_exponents([[[i * j % lifting] for j in range(columns)] for i in range(rows)], lifting)
+
+
+def lines(rows, separator=" "):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
 
 
 def with_keys(spec, **keys):

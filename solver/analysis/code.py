@@ -146,3 +146,8 @@ def _begins_circulant(h: Sparse, size: int) -> bool:
         return True
     first, second = (h.indices[h.indptr[row] : h.indptr[row + 1]] for row in (0, 1))
     return np.array_equal(np.sort(first // size * size + (first + 1) % size), np.sort(second))
+
+
+def sent_columns(code: Code) -> np.ndarray:
+    """For each column of H, whether it is sent."""
+    return np.isin(np.arange(code.h.shape[1]), code.punctured, invert=True)

@@ -44,7 +44,7 @@ def command(
     with naming(file):
         loaded = open_file(file, "code", reading)
         content = loaded.content
-        has_code = isinstance(content, Result) or (isinstance(content, dict) and "code" in content)
+        has_code = isinstance(content, Result) or loaded.has_table
         changes_code = (
             encoder or reading.shifts_left or reading.lifting or reading.shortened or (has_code and reading.punctured)
         )

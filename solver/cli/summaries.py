@@ -222,8 +222,10 @@ def of_simulation(simulation: Simulation, running: bool = False) -> str:
 
 def _point_columns(point: ErrorRates, by_message: bool) -> dict[str, object]:
     """The interval is that of the rate before it, by which the codes compare."""
-    columns: dict[str, object] = {"crossover": f"{point.crossover:g}"} if point.crossover else {}
-    if not point.crossover:
+    columns: dict[str, object]
+    if point.crossover:
+        columns = {"crossover": f"{point.crossover:g}"}
+    else:
         ebn0, esn0 = (f"{round(level or 0, 3):g}" for level in (point.ebn0, point.esn0))
         columns = {"Eb/N0": ebn0, "Es/N0": esn0, "sigma": f"{point.sigma:.4f}"}
     columns |= {"frames": point.frames, "errors": point.frame_errors, "FER": f"{point.fer:.3e}"}

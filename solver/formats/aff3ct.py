@@ -9,7 +9,7 @@ import numpy as np
 from tradelift.models.results.common import Result
 from tradelift.models.results.lifting import SolveResult
 from tradelift.models.results.optimizing import OptimizeResult
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.code import Code, sent_columns
 from tradelift.solver.analysis.rank import code_size
 
 RANK_SECONDS = 2.0
@@ -40,6 +40,6 @@ def flags_needed(item: Code | Result, path: Path) -> list[str]:
 
 def _pattern(code: Code) -> str:
     """A 1 for each group of columns that is sent, in the largest groups that serve."""
-    sent = np.isin(np.arange(code.h.shape[1]), code.punctured, invert=True).astype(int)
+    sent = sent_columns(code).astype(int)
     size = math.gcd(len(sent), *(np.flatnonzero(np.diff(sent)) + 1).tolist())
     return ",".join(map(str, sent[::size])) if len(sent) <= 200 * size else "with a 0 for each punctured column"

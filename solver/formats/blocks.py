@@ -109,10 +109,14 @@ def incidence_matrix(text: Text) -> Sparse:
     blocks = _without_padding(blocks, text.remarks)
     if not blocks or any(len(set(block)) < len(block) for block in blocks):
         raise InputError("expected a list of all blocks, of which none repeats a point")
-    points = sorted({point for block in blocks for point in block}, key=lambda point: (isinstance(point, str), point))
+    points = sorted({point for block in blocks for point in block}, key=_infinity_last)
     rows = {point: row for row, point in enumerate(points)}
     places = np.array([(rows[point], column) for column, block in enumerate(blocks) for point in block])
     return sparse.csr_array((np.ones(len(places), np.int32), tuple(places.T)))
+
+
+def _infinity_last(point: int | str) -> tuple[bool, int | str]:
+    return isinstance(point, str), point
 
 
 def _without_padding(blocks: list[list[int | str]], remarks: Remarks) -> list[list[int | str]]:
@@ -121,9 +125,7 @@ def _without_padding(blocks: list[list[int | str]], remarks: Remarks) -> list[li
     tails = [block[len(points) :] for block, points in zip(blocks, bare, strict=True)]
     if not any(tails) or any(map(any, tails)) or not all(bare):
         return blocks
-    if max(map(len, tails)) > 1 or all(
-        points == sorted(points, key=lambda p: (isinstance(p, str), p)) for points in bare
-    ):
+    if max(map(len, tails)) > 1 or all(points == sorted(points, key=_infinity_last) for points in bare):
         remarks.warnings.append("0 stands only at the end of blocks, so it is read as padding and not as a point")
         return bare
     remarks.warnings.append("0 stands only at the end of blocks, and is read as a point; if it pads, use --format rows")

@@ -26,7 +26,7 @@ from tradelift.solver.formats.tables.latex import latex_table
 from tradelift.solver.formats.tables.lists import read_qccsc
 from tradelift.solver.formats.tables.markers import with_marker_word
 from tradelift.solver.formats.tables.meaning import meaning_of, read_table
-from tradelift.solver.formats.tables.sets import read_sets, rows_below_header
+from tradelift.solver.formats.tables.sets import has_plain_lines, read_sets, rows_below_header
 from tradelift.solver.formats.tables.shifts import SETS_5G, Shifts
 from tradelift.solver.formats.text import GLANCE, Remarks, Text
 
@@ -105,14 +105,18 @@ def _of_text(path: Path, text: Text, format: str | None, purpose: Purpose, readi
     if path.suffix.lower() in (".hex", ".mem") and format is None:
         text.remarks.warnings.append("the numbers are read as decimal; if they are hexadecimal, pass --format hex")
     format, content = _read_text(text, format or format_by_content(text, purpose, reading), purpose, reading)
-    if reading.table is not None and f"the table is {reading.table}" not in text.remarks.notes:
-        raise InputError(f"--table picks one of several named tables, and this is {NAMES[format]}")
+    if reading.table not in (None, text.remarks.table):
+        raise _nothing_to_pick(format)
     said_left = isinstance(content, Shifts) and re.search(SAYS_LEFT, text.content[:GLANCE])
     if said_left and purpose == "code" and not reading.shifts_left:
         text.remarks.warnings.append("the file speaks of shifts to the left; if it means its own, pass --shifts-left")
     return Loaded(
         path, "a result" if isinstance(content, Result | Simulation) else NAMES[format], content, reading, text.remarks
     )
+
+
+def _nothing_to_pick(format: str) -> InputError:
+    return InputError(f"--table picks one of several named tables, and this is {NAMES[format]}")
 
 
 def _with_5g_name(path: Path, reading: Reading, remarks: Remarks) -> Reading:
@@ -133,7 +137,7 @@ def _stored(data: bytes, holder: str, wanted: str | None) -> "Stored":
     if holder in ("npz", "mat"):
         return (binary.read_npz if holder == "npz" else binary.read_mat)(data, wanted)
     if wanted is not None:
-        raise InputError(f"--table picks one of several named tables, and this is {NAMES[holder]}")
+        raise _nothing_to_pick(holder)
     return (binary.read_npy if holder == "npy" else binary.read_pchk)(data)
 
 
@@ -163,7 +167,7 @@ def _read_text(text: Text, format: str | None, purpose: Purpose, reading: Readin
             return format, {"design": directed_design(text)}
         case "incidence":
             return format, Code(incidence_matrix(text))
-        case "sionna" if not re.search(r"[\[{]\s*\d", text.bare[:GLANCE]):
+        case "sionna" if has_plain_lines(text):
             return format, read_sets(rows_below_header(text), reading.lifting, text.remarks)
         case "alist" | "peg":
             return format, Code((read_alist if format == "alist" else read_peg)(text))
@@ -191,9 +195,11 @@ def _read_json(text: Text, purpose: Purpose, reading: Reading) -> tuple[str, Con
 
 
 def _result_or_keys(keys: dict[str, Any]) -> Content:
-    if "codes" in keys:
-        return validated(Simulation, keys)
-    return result_from(keys) if "format" in keys or "status" in keys else keys
+    return keys if {"format", "status", "codes"}.isdisjoint(keys) else _stored_answer(keys)
+
+
+def _stored_answer(keys: dict[str, Any]) -> Result | Simulation:
+    return validated(Simulation, keys) if "codes" in keys else result_from(keys)
 
 
 @contextmanager
@@ -247,8 +253,7 @@ def load_code(
 def load_result(path: str | Path) -> Result | Simulation:
     """A stored result, or stored error rates."""
     with naming(path):
-        keys = parse_document(Text.decode(read_bytes(Path(path))), as_json=True)
-        return validated(Simulation, keys) if "codes" in keys else result_from(keys)
+        return _stored_answer(parse_document(Text.decode(read_bytes(Path(path))), as_json=True))
 
 
 def load_search(path: str | Path) -> Result:

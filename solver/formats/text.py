@@ -62,6 +62,8 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
+    table: str | None = None
+    """The name of the table that was read from a script."""
 
     def skip(self, number: int, text: str) -> None:
         """Account for a line that is not used, so that a setting written there is not lost in silence."""

@@ -108,7 +108,7 @@ def _results(
     search = _search(table, settings, budget)
     with suppress(TimeoutError):
         if given is not None:
-            empty = _with_before(empty, given, search)
+            empty = _with_before(empty, given, first is given, search)
         if first is not None and first is not given:
             search.shortlist.offer(first)
         if previous is not None and previous.exponents is not None and previous.base == empty.base:
@@ -143,7 +143,7 @@ def _before_the_search(empty: OptimizeResult, first: Candidate | None, origin: s
     return empty.model_copy(update=_code_keys(first) | {"status": "feasible", "reason": reason})
 
 
-def _with_before(empty: OptimizeResult, given: Candidate, search: "Search") -> OptimizeResult:
+def _with_before(empty: OptimizeResult, given: Candidate, allowed: bool, search: "Search") -> OptimizeResult:
     """Start the search from the given code, and note how that measures."""
     ranks, warnings = None, []
     if search.table.spec.goal().keep_ranks:
@@ -151,7 +151,7 @@ def _with_before(empty: OptimizeResult, given: Candidate, search: "Search") -> O
             ranks = GivenRanks.of(search.table, given.shifts, search.budget.part(GIVEN_RANKS).running)
         except TimeoutError:
             warnings.append(RANKS_UNKNOWN)
-    allowed, value = search.shortlist.start_from(given, ranks), _value(search.rank(given))
+    value = _value(search.shortlist.start_from(given, ranks, allowed))
     before = Before(value=value, girth=given.cycles[-1].girth, cycles=given.cycles, allowed=allowed)
     return empty.model_copy(update={"before": before, "warnings": warnings})
 

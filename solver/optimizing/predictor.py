@@ -96,13 +96,13 @@ class Predictor:
             parts = [(sums, weights.sum(axis=0)), (short, penalties / table.moduli[0])]
             return Landscape(table, parts, _scaled(forbidden, 1 / table.moduli[0]) | counted)
 
-        self.reference = _cooled(landscape := rough({}), budget)
-        residues, counted = landscape.at(self.reference).sums, dict[int, float]()
+        reference = Candidate(table, _cooled(landscape := rough({}), budget))
+        residues, counted = landscape.at(reference.shifts).sums, dict[int, float]()
         closed_walks = np.count_nonzero(residues[:, : sums.shape[0]] == 0)
         if table.variables and (shortest is None or closed_walks < FEW_CYCLES):
-            self.reference, counted = _counting_reference(Candidate(table, self.reference), rough, budget)
-            residues = landscape.at(self.reference).sums
-        self.counts_walks = bool(counted)
+            reference, counted = _counting_reference(reference, rough, budget)
+            residues = landscape.at(reference.shifts).sums
+        self.reference, self.counts_walks = reference.shifts, bool(counted)
         odd, rebate = np.where(weak, min(self.esn0, ODD_CHECK), ODD_CHECK), REBATE * min(self.esn0, 1)
         self._censuses = [
             Census.of(graph, lifting, steep, nodes, odd, rebate).fitted(self.reference, some)
@@ -116,7 +116,7 @@ class Predictor:
         self._unit = float(shares.sum() + shares[0])
         if counted:
             self._unit = float(scales @ closed + shares.sum())
-            weight = max(_counted_weight(Candidate(table, self.reference), counted), counted[max(counted)])
+            weight = max(_counted_weight(reference, counted), counted[max(counted)])
             counted = _scaled(counted, float(shares[1]) / weight)
         self._counted = _scaled(forbidden, self._unit) | counted
         self.landscape = Landscape(table, [(sums, scales @ weights), (short, penalties * self._unit)], self._counted)
@@ -154,7 +154,7 @@ def _cooled(landscape: Landscape, budget: Budget) -> Ints:
 
 def _counting_reference(
     reference: Candidate, rough: Callable[[dict[int, float]], Landscape], budget: Budget
-) -> tuple[Ints, dict[int, float]]:
+) -> tuple[Candidate, dict[int, float]]:
     """A good code, and a weight for each length up to the first of which such a code has more than a few cycles."""
     table, weights = reference.table, dict[int, float]()
     for longest in range(table.spec.girth, limits.GIRTH, 2):
@@ -166,7 +166,7 @@ def _counting_reference(
         reference = Candidate(table, _cooled(rough(weights), budget))
         if _orbits(reference, longest) >= FEW_CYCLES or reference.girth < longest or budget.over:
             break
-    return reference.shifts, weights
+    return reference, weights
 
 
 def _orbits(candidate: Candidate, length: int) -> float:

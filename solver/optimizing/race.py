@@ -8,7 +8,7 @@ from itertools import count, cycle
 import numpy as np
 
 from tradelift.models.specs.decoder import DecoderSpec
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.code import Code, sent_columns
 from tradelift.solver.kernels import screen
 from tradelift.solver.kernels.decode import fill_gaussian
 from tradelift.solver.kernels.jit import random_state
@@ -127,8 +127,7 @@ def screened_errors(code: Code, sigma: float, decoder: DecoderSpec, generator: n
         *noise, generator.integers(2**64, dtype=np.uint64), 2 * screen.STEPS / sigma**2, 2 * screen.STEPS / sigma
     )
     pool = np.rint(noise.ravel()).clip(-127, 127).astype(np.int8)
-    sent = np.ones(h.shape[1], dtype=bool)
-    sent[code.punctured] = False
+    sent = sent_columns(code)
     rows = screen.Screen(
         h.indptr.astype(np.uint32), h.indices.astype(np.uint32), sent, pool, int(np.diff(h.indptr).max()), FEW
     )

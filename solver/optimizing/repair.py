@@ -25,12 +25,12 @@ class Repairer:
 
     def repaired(
         self, shifts: Ints, landscape: Landscape, generator: np.random.Generator, budget: Budget
-    ) -> Ints | None:
+    ) -> Candidate | None:
         """These shifts if they violate nothing, or some near them, or None. Raises TimeoutError with the budget."""
         table, point = self._table, None
         for _ in range(1 + MOVES_FOR_A_VARIABLE * table.variables):
-            if (edges := self._violated(shifts, budget)) is None:
-                return shifts
+            if (edges := self._violated(candidate := Candidate(table, shifts), budget)) is None:
+                return candidate
             variables = table.gauge.to_edges[edges].indices
             if budget.over or not len(variables) or not self._checkers:
                 break
@@ -39,15 +39,15 @@ class Repairer:
             shifts = table.shifts(point.values)
         return None
 
-    def _violated(self, shifts: Ints, budget: Budget) -> Ints | None:
+    def _violated(self, candidate: Candidate, budget: Budget) -> Ints | None:
         """The edges of one violation; none for a short cycle that is not listed."""
-        sums = self._forbidden @ shifts
+        sums = self._forbidden @ candidate.shifts
         for lifting in self._table.moduli:
             if len(closed := np.flatnonzero(sums % lifting == 0)):
                 return np.asarray(self._forbidden[closed[:1]].indices)
-        if self._unlisted and Candidate(self._table, shifts).girth < self._table.least_girth:
+        if self._unlisted and candidate.girth < self._table.least_girth:
             return np.zeros(0, np.int64)
         for checker in self._checkers:
-            if violation := checker.violation(shifts, budget.running):
+            if violation := checker.violation(candidate.shifts, budget.running):
                 return violation.edges(checker.lifted)
         return None

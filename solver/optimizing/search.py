@@ -54,9 +54,8 @@ class Search(ABC):
         parent: Candidate | None = None,
     ) -> Candidate | None:
         """Offer annealed shifts to the shortlist, if they can be made to meet the spec."""
-        if (repaired := repairer.repaired(shifts, landscape, generator, self.budget)) is None:
-            return None
-        self.shortlist.offer(candidate := Candidate(self.table, repaired), parent)
+        if (candidate := repairer.repaired(shifts, landscape, generator, self.budget)) is not None:
+            self.shortlist.offer(candidate, parent)
         return candidate
 
     def ask_solve(self, girth: int, budget: Budget) -> bool:

@@ -47,13 +47,14 @@ class Shortlist:
         self._losses: dict[Candidate, list[Loss]] = {}
         self._lock = threading.Lock()
 
-    def start_from(self, given: Candidate, ranks: GivenRanks | None) -> bool:
-        """Measure all other codes against this one, and enter it if it meets the spec."""
+    def start_from(self, given: Candidate, ranks: GivenRanks | None, meets_spec: bool) -> Rank:
+        """Measure all other codes against this one, enter it if it meets the spec, and return its rank."""
         self._given, self._ranks, self._losses[given] = given, ranks, []
-        if meets := given.meets_spec(self._budget.running):
-            self.bar = self.rank(given)
+        rank = self.rank(given)
+        if meets_spec:
+            self.bar = rank
             self.offer(given)
-        return meets
+        return rank
 
     def offer(self, candidate: Candidate, parent: Candidate | None = None) -> None:
         """Enter a code that the search holds to meet the spec, in place of its parent."""

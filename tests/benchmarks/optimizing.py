@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from tests.benchmarks.measure import Line, process
-from tests.support import CODE_FILES, ROOT, public_codes, with_keys
+from tests.support import CODE_FILES, ROOT, array_code, public_codes, with_keys
 from tradelift.models import Instance, Settings, SimulationSpec
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver import Code, inspect, load_code, optimize, save, simulate, solve
@@ -125,7 +125,7 @@ def cycles():
 def array_codes():
     """The shift in row i and column j is i·j modulo a prime."""
     for rows, columns, lifting in ((4, 60, 211), (6, 32, 101), (6, 32, 127), (6, 32, 211), (4, 16, 601), (3, 24, 401)):
-        code = Code.from_exponents([[[i * j % lifting] for j in range(columns)] for i in range(rows)], lifting)
+        code = array_code(rows, columns, lifting)
         for objective in ("error-rate", "cycles"):
             spec = Instance(base={"matrix": [[1] * columns] * rows}, optimize={"objective": objective})
             result = optimize(spec, Settings(time_limit=20, workers=2), start=code)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests import oracles
-from tests.support import full, with_keys
+from tests.support import array_code, full, with_keys
 from tradelift.models import InputError, Instance, Settings, SimulationSpec
 from tradelift.models.matrices.cycle_bounds import least_cycles
 from tradelift.models.specs.decoder import DecoderSpec
@@ -263,10 +263,6 @@ def test_counted_walks_score_each_shift_as_the_listed_ones_do(seed):
         listed = np.array([sum(shares @ (sums @ shifts % n == 0) for n in table.moduli) for shifts in tables])
         counted = unlisted_scores(unlisted_walks(table, weights), np.array(table.moduli), values, variable)
         assert counted - counted[0] == pytest.approx(listed - listed[0])
-
-
-def array_code(rows, columns, lifting):
-    return Code.from_exponents([[[i * j % lifting] for j in range(columns)] for i in range(rows)], lifting)
 
 
 @pytest.mark.parametrize(("rows", "columns", "lifting"), [(4, 60, 211), (3, 24, 401)])

@@ -11,7 +11,7 @@ from openpyxl import Workbook
 from scipy.io import savemat
 
 from tests import oracles
-from tests.support import CODE_FILES
+from tests.support import CODE_FILES, lines
 from tradelift.solver import load_code
 
 TABLE = [[3, -1, 0, 8, 5], [10, 6, -1, 1, 0], [-1, 2, 7, 4, 9]]
@@ -20,10 +20,6 @@ PLACES = [(i, j, shift) for i, row in enumerate(TABLE) for j, shift in enumerate
 H = oracles.expand(CELLS, 11)
 LISTS = [np.flatnonzero(row).tolist() for row in oracles.expand([[*CELLS[0][:4], []], *CELLS[1:]], 11)]
 INPUTS = CODE_FILES.parent / "inputs"
-
-
-def lines(rows, separator=" "):
-    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
 
 
 def braces(rows):

@@ -15,6 +15,7 @@ from openpyxl import Workbook
 from scipy.io import savemat
 
 from tests import oracles
+from tests.support import lines
 from tradelift.models import InputError, limits
 from tradelift.solver import load_code, load_instance
 
@@ -39,10 +40,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def saved(content, name="t.txt"):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     return name
-
-
-def lines(rows, separator=" "):
-    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
 
 
 def labelled(labels, separator):

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from tradelift.models import limits
 from tradelift.models.errors import InputError
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.code import Code, sent_columns
 from tradelift.solver.formats.options import Purpose, one_named
 from tradelift.solver.formats.source import check_archive, damage_reported
 from tradelift.solver.formats.tables.table import Row, Table
@@ -130,7 +130,7 @@ def read_pchk(data: bytes) -> Stored:
 
 
 def _sent(code: Code) -> np.ndarray:
-    return np.isin(np.arange(code.h.shape[1]), code.punctured, invert=True).astype(np.uint8)
+    return sent_columns(code).astype(np.uint8)
 
 
 def matrix_name(names: list[str], wanted: str | None) -> str:

@@ -44,10 +44,9 @@ def _variables(source: str) -> Iterator[tuple[str, Any]]:
 
 def _with_members(line: Line, head: re.Match[str], body: str, following: Iterator[Part], depth: int) -> Any:
     """A variable's value. The elements of a cell array follow it, as do the fields of a struct, which are not read."""
-    kind, fields = head[2].strip(), re.search(r"[#%] length: (\d{1,9})", head[3] + body)
-    if kind == "cell":
+    if (kind := head[2].strip()) == "cell":
         rows, columns = _sizes(line, head, body.split()[:2])[0]
-    elif fields and re.search("struct|handle|class", kind):
+    elif re.search("struct|handle|class", kind) and (fields := re.search(r"[#%] length: (\d{1,9})", head[3] + body)):
         rows, columns = int(fields[1]), 1
     else:
         return _value(line, head, body)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from tradelift.solver.formats.tables.table import Row, Table
+from tradelift.solver.formats.tables.table import Row, Table, margin_of, writes_minus_one
 from tradelift.solver.formats.text import CELL_LIKE, EMPTY, NUMBER, Remarks
 
 DASHES = frozenset(("-", "--", "---", "_", "__", "=", "==", "[-]", "<->", ":-", "-:"))
@@ -15,7 +15,7 @@ def body_of(table: Table, remarks: Remarks, declared: bool) -> Table:
     if table.enclosed:
         return table
     rows, heading = _without_rules(table.rows, remarks), table.heading
-    margin = min(next((k for k, word in enumerate(row.cells) if word), 0) for row in rows)
+    margin = margin_of(rows)
     if margin:
         rows, heading = [row._replace(cells=row.cells[margin:]) for row in rows], heading[margin:]
     if numbered := _has_column_numbers(rows):
@@ -43,15 +43,20 @@ def body_of(table: Table, remarks: Remarks, declared: bool) -> Table:
 
 def _without_rules(rows: list[Row], remarks: Remarks) -> list[Row]:
     """A row of dashes is a rule, or a row of units, if it comes first or the empty cell is written otherwise."""
-    ruled = {k for k, row in enumerate(rows) if set(row.cells[1:]) <= DASHES and not DASHES.isdisjoint(row.cells[-1:])}
-    ruled = {k for k in ruled if rows[k].cells[0] in DASHES or not CELL_LIKE.fullmatch(rows[k].cells[0])}
-    if ruled and not any("-1" in row.cells for row in rows):
+    ruled = {place for place, row in enumerate(rows) if _is_dashes(row.cells)}
+    if ruled and not writes_minus_one(rows):
         ruled &= {0, 1} if counts_up(rows[0].cells[1:]) else {0}
     if not ruled or len(ruled) == len(rows):
         return rows
     for place in sorted(ruled):
         remarks.skip(*rows[place].line)
     return [row for place, row in enumerate(rows) if place not in ruled]
+
+
+def _is_dashes(cells: list[str]) -> bool:
+    """Perhaps after a label."""
+    first = cells[0]
+    return cells[-1] in DASHES and DASHES.issuperset(cells[1:]) and (first in DASHES or not CELL_LIKE.fullmatch(first))
 
 
 def counts_up(words: list[str]) -> bool:

@@ -33,13 +33,16 @@ def begins_with_places(table: Table) -> bool:
         return False
     # A line of sizes may come first.
     places = [(int(row.cells[0]), int(row.cells[1])) for row in table.rows[rows > 5 :]]
-    gapless = all(
-        max(side) - min(side) < len(set(side)) < len(side) and min(side) < 2 for side in zip(*places, strict=True)
-    )
     different = len(set(places))
     is_sorted = different > 4 and places == sorted(places)
-    signs = gapless and different == len(places), is_sorted
+    signs = leave_no_gap(places) and different == len(places), is_sorted
     return any(signs) if columns < 4 else all(signs)
+
+
+def leave_no_gap(places: Iterable[tuple[int, int]]) -> bool:
+    """Whether their rows and their columns run on from 0 or 1, and some of each repeat."""
+    sides = zip(*places, strict=True)
+    return all(min(side) < 2 and max(side) - min(side) < len(set(side)) < len(side) for side in sides)
 
 
 def read_triples(table: Table, remarks: Remarks) -> Shifts:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from tradelift.models.errors import InputError
 from tradelift.solver.formats.options import Reading
 from tradelift.solver.formats.tables.shifts import Shifts
-from tradelift.solver.formats.tables.table import Row, Table
+from tradelift.solver.formats.tables.table import Row, Table, margin_of, writes_minus_one
 from tradelift.solver.formats.text import Remarks, Text
 
 BYTE, WORD = 0xFF, 0xFFFF
@@ -50,12 +50,12 @@ def with_quoted_empties(table: Table, first: int) -> Table:
     if not any(mark in row.line.text for row in table.rows for mark in ('""', "''", "|")):
         return table
     width = max(len(row.cells) for row in table.rows)
-    first = max(first, min(next((k for k, word in enumerate(row.cells) if word), 0) for row in table.rows))
-    rows = []
+    first = max(first, margin_of(table.rows))
+    rows, has_other_sign = [], writes_minus_one(table.rows)
     for row in table.rows:
         cells = row.cells + [""] * (width - len(row.cells))
         if "" in cells[first:] and cells.count("") <= len(QUOTED_EMPTY.findall(row.line.text)):
-            if any("-1" in other.cells for other in table.rows):
+            if has_other_sign:
                 raise row.line.error("where -1 is the empty cell, a blank one may be a value that was lost")
             row = row._replace(cells=cells[:first] + [word or "∅" for word in cells[first:]])
         rows.append(row)

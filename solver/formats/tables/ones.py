@@ -9,7 +9,7 @@ from tradelift.models import limits
 from tradelift.models.arrays import Sparse
 from tradelift.models.errors import InputError
 from tradelift.solver.formats.tables.labels import counts_up
-from tradelift.solver.formats.tables.table import Row, Table
+from tradelift.solver.formats.tables.table import Row, Table, writes_minus_one
 from tradelift.solver.formats.text import Remarks
 
 FEWEST_LISTS = 3
@@ -29,8 +29,7 @@ def looks_like_lists(table: Table, lifting: int | None) -> bool:
     named, rising = set().union(*lists), all(a < b for columns in lists for a, b in pairwise(columns))
     if len(named) <= max(*lengths, 4) or max(named) + 1 != len(named) or len(named) <= (lifting or 0):
         return False
-    has_signs = any("-1" in row.cells for row in table.rows)
-    return height > max(lengths) or (not has_signs and (rising or len(lengths) > 1))
+    return height > max(lengths) or (not writes_minus_one(table.rows) and (rising or len(lengths) > 1))
 
 
 def read_lists(table: Table, remarks: Remarks) -> Sparse:

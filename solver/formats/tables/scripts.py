@@ -73,6 +73,7 @@ class Literal:
                     f"it is declared with {side} rows or columns, and has {len(rows)}×{len(rows[0].cells)}"
                 )
         if self.name:
+            remarks.table = self.name
             remarks.notes.append(f"the table is {self.name}")
         return Table(rows, enclosed=True)
 

@@ -7,6 +7,7 @@ from tradelift.models import limits
 from tradelift.models.errors import InputError
 from tradelift.models.specs.fields import Exponents
 from tradelift.solver.formats.tables.bases import HEAVIEST_PLAIN_WEIGHT
+from tradelift.solver.formats.tables.lists import leave_no_gap
 from tradelift.solver.formats.tables.shifts import SETS_5G, SHAPES_5G, SIZES_5G, Shifts, set_of
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import GLANCE, NUMBER, Line, Remarks, Text
@@ -20,7 +21,12 @@ def has_sets_header(text: Text) -> bool:
     header = r"(?i)row[ _]?index\W+column[ _]?index(?!\W+(?:shift|exponent))"
     if not re.search(header, text.content[:GLANCE]):
         return False
-    return bool(re.search(header, start := text.bare[:GLANCE])) and not re.search(r"[\[{]\s*\d", start)
+    return bool(re.search(header, text.bare[:GLANCE])) and has_plain_lines(text)
+
+
+def has_plain_lines(text: Text) -> bool:
+    """Whether its numbers stand in no brackets."""
+    return not re.search(r"[\[{]\s*\d", text.bare[:GLANCE])
 
 
 def rows_below_header(text: Text) -> list[Row]:
@@ -44,10 +50,9 @@ def looks_like_sets(table: Table) -> bool:
         rows, columns = zip(*(cells := _cells(table.rows)), strict=True)
     except InputError:
         return False
-    gapless = all(min(side) < 2 and max(side) - min(side) < len(set(side)) < len(side) for side in (rows, columns))
     is_wide = 2 <= len(set(rows)) < len(set(columns)) and len(set(rows)) <= len(rows) / 2
     is_sorted = list(rows) == sorted(rows) or list(columns) == sorted(columns)
-    return gapless and is_wide and is_sorted and max(map(max, cells.values())) > HEAVIEST_PLAIN_WEIGHT
+    return leave_no_gap(cells) and is_wide and is_sorted and max(map(max, cells.values())) > HEAVIEST_PLAIN_WEIGHT
 
 
 def read_sets(rows: list[Row], lifting: int | None, remarks: Remarks) -> Shifts:

@@ -138,6 +138,16 @@ def rows_of(lines: Iterable[tuple[Line, int]]) -> list[Row]:
     return rows
 
 
+def margin_of(rows: list[Row]) -> int:
+    """The blank fields with which every row begins."""
+    return min(next((k for k, word in enumerate(row.cells) if word), 0) for row in rows)
+
+
+def writes_minus_one(rows: list[Row]) -> bool:
+    """Whether some cell is −1."""
+    return any("-1" in row.cells for row in rows)
+
+
 def is_shift_notation(word: str) -> bool:
     """Whether the word could not be a weight: −1, a cell in brackets, several shifts, or a power."""
     return word.lower() not in EMPTY and bool(re.search(r"^-0*[1-9]|[<&xXzDIP]|\d\+", word))
