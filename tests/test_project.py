@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT
+from tests.surface import ADDED, RELEASED, recorded, surface
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLOW = {
@@ -46,6 +47,11 @@ def test_the_examples_run(page, cli):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_public_surface_keeps_all_that_was_released_and_grows_only_on_purpose():
+    assert recorded(RELEASED) - (today := surface()) == set()
+    assert today - recorded(RELEASED) == recorded(ADDED), "if this is meant, run `python -m tests.surface`"
 
 
 def imports(path):

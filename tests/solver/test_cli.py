@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 from tests.support import COMMAND, ROOT
-from tradelift import models, solver
 from tradelift.solver import load_code, load_result
 from tradelift.solver.cli.main import COMMANDS
 
@@ -130,10 +129,6 @@ def test_stored_results_of_format_1_open_whole(cli, path):
 
     assert keys_of(stored, opened) == stored
     assert cli("inspect", path, "--json").json["girth"] == stored.get("girth", 6)
-
-
-def test_every_public_name_exists():
-    assert all(getattr(package, name) for package in (models, solver) for name in package.__all__)
 
 
 def test_help_loads_nothing_heavy():
