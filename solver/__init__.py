@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tradelift.solver.analysis.inspection import inspect
     from tradelift.solver.batches.report import report
     from tradelift.solver.batches.run import batch
-    from tradelift.solver.certifying.certify import certify
+    from tradelift.solver.certificates.writer.certify import certify
     from tradelift.solver.coupling.couple import couple
     from tradelift.solver.designs.describe import design
     from tradelift.solver.designs.find import find_design
@@ -29,14 +29,14 @@ if TYPE_CHECKING:
     from tradelift.solver.paper import reproduce
     from tradelift.solver.runtime.budget import Interrupted
     from tradelift.solver.simulation.simulate import simulate
-    from tradelift.solver.verifying.verify import verify
+    from tradelift.solver.tasks.verify import verify
 
 _HOMES = {
     "analysis.code": ("Code",),
     "analysis.inspection": ("inspect",),
     "batches.run": ("batch",),
     "batches.report": ("report",),
-    "certifying.certify": ("certify",),
+    "certificates.writer.certify": ("certify",),
     "coupling.couple": ("couple",),
     "designs.describe": ("design",),
     "designs.find": ("find_design",),
@@ -53,7 +53,7 @@ _HOMES = {
     "paper": ("reproduce",),
     "runtime.budget": ("Interrupted",),
     "simulation.simulate": ("simulate",),
-    "verifying.verify": ("verify",),
+    "tasks.verify": ("verify",),
 }
 __all__ = [
     "Code",

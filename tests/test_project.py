@@ -17,9 +17,11 @@ from tests.surface import ADDED, RELEASED, recorded, surface
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLOW = {
     "models": "errors lazy limits arrays specs results designs matrices cycles cpsat",
-    "solver": "runtime kernels analysis requirements engines designs lifting coupling simulation optimizing formats"
-    " checker verifying certifying exporting batches paper cli __main__",
+    "solver": "runtime kernels analysis verification requirements engines certificates tasks designs lifting coupling"
+    " simulation optimizing formats exporting batches paper cli __main__",
 }
+AGAINST = ("code.py", "tradelift.solver.tasks.stored")
+"""For `Code.from_result`."""
 
 
 def examples(page):
@@ -68,29 +70,41 @@ def test_imports_follow_the_flow():
         own = ".".join(path.relative_to(ROOT).with_suffix("").parts[:2])
         for module in imports(path):
             if (stage := ".".join(module.split(".")[1:3])) in order:
-                assert order.index(stage) <= order.index(own), f"{path} imports {module}"
+                assert order.index(stage) <= order.index(own) or (path.name, module) == AGAINST, f"{path}: {module}"
 
 
-def test_the_verifier_shares_nothing_with_the_conditions():
-    for name in ("verify", "circulants", "cycles", "lift", "rank", "chains"):
-        used = " ".join(imports(ROOT / "solver" / "analysis" / f"{name}.py"))
-        assert not re.search(r"models\.(cycles|cpsat|matrices)|engines|kernels", used)
+def test_verification_shares_nothing_with_the_conditions():
+    solver = ROOT / "solver"
+    measuring = [solver / "analysis" / f"{name}.py" for name in ("code", "cycles", "lift", "rank", "chains")]
+    for path in [*measuring, *solver.glob("verification/*.py"), *solver.glob("*/check.py")]:
+        assert not re.search(r"models\.(cycles|cpsat|matrices)|engines|kernels|writer", " ".join(imports(path))), path
 
 
 def test_the_checker_imports_only_itself_and_numpy_and_stays_small():
-    paths = sorted((ROOT / "solver" / "checker").glob("*.py"))
+    paths = sorted((ROOT / "solver" / "certificates" / "checker").glob("*.py"))
     nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
     used = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     used |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
-    outside = {module.split(".")[0] for module in used if not module.startswith("tradelift.solver.checker")}
+    outside = {
+        module.split(".")[0] for module in used if not module.startswith("tradelift.solver.certificates.checker")
+    }
     assert outside - sys.stdlib_module_names == {"numpy"}
     assert sum(len(path.read_text(encoding="utf-8").splitlines()) for path in paths) < 450
 
 
-def test_verify_shares_nothing_with_the_searches():
-    for path in (ROOT / "solver" / "verifying").glob("*.py"):
-        used = " ".join(imports(path))
-        assert not re.search(r"models\.(cycles|cpsat|matrices)|solver\.(engines|kernels|lifting|certifying)", used)
+def test_verify_loads_nothing_of_the_searches():
+    script = """
+import sys
+from tradelift.solver import load_result, verify
+from tradelift.solver.tasks.registry import TASKS, task_named
+assert {verify(load_result(path)).status for path in sys.argv[1:]} == {"valid"}
+assert all(map(task_named, TASKS))
+print(*sys.modules)
+"""
+    loaded = subprocess.check_output([sys.executable, "-c", script, *ROOT.glob("tests/fixtures/*.json")], text=True)
+    assert not re.search(r"models\.(cycles|cpsat)|solver\.(engines|requirements|certificates\.writer)|ortools", loaded)
+    of_tasks = re.findall(r"solver\.(?:designs|lifting|coupling|optimizing)\.(\w+)", loaded)
+    assert set(of_tasks) == {"task", "check"}
 
 
 def test_a_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
@@ -110,3 +124,14 @@ def test_a_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
         [sys.executable, "-c", script], cwd=site, env=os.environ | {"PYTHONPATH": str(site)}, text=True
     )
     assert output.split() == [str(site / "tradelift" / "solver" / "__init__.py"), "12"]
+
+
+def test_no_text_or_list_is_multiplied_by_a_condition():
+    def is_condition(node):
+        return isinstance(node, ast.Compare | ast.BoolOp) or ast.unparse(node).startswith(("bool(", "not "))
+
+    for path in (path for package in FLOW for path in (ROOT / package).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+                is_sequence = isinstance(node.left, ast.List | ast.JoinedStr) or ast.unparse(node.left)[0] in "'\""
+                assert not (is_sequence and is_condition(node.right)), f"{path}:{node.lineno} hides an `if`"

@@ -22,7 +22,7 @@ Meetings = dict[tuple[int, int], dict[int, IntVar]]
 
 def orders_size(stacking: Stacking) -> int:
     """About how many clauses the model would have."""
-    return stacking.rows**3 * (stacking.free_copies + 3 * stacking.copies * (stacking.girth > 6)) // 2
+    return stacking.rows**3 * (stacking.free_copies + (3 * stacking.copies if stacking.girth > 6 else 0)) // 2
 
 
 def orders_model(stacking: Stacking, *, varying: bool = False) -> Formulation[Ints]:

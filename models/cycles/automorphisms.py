@@ -43,7 +43,7 @@ def find_automorphisms(graph: Protograph) -> Automorphisms:
     if len(edges) <= 4_000:
         for edge in np.flatnonzero((graph.slots > 0) & (graph.owners == edges)).tolist():
             swaps.append(edges - (graph.owners == edge) + (graph.owners == edge - 1))
-    found = _Search(*_coloured_graph(graph, labels, twin_rows, twin_columns)).generators()
+    found = _Backtracking(*_coloured_graph(graph, labels, twin_rows, twin_columns)).generators()
     others = [on_edges(graph, image[:height], image[height : height + width] - height) for image in found]
     swaps, others = ([image for image in images if is_automorphism(graph, image)] for images in (swaps, others))
     return Automorphisms(twin_rows, twin_columns, swaps, others)
@@ -111,7 +111,7 @@ def _coloured_graph(
     return links + links.T, np.unique(4 * details + kinds, return_inverse=True)[1]
 
 
-class _Search:
+class _Backtracking:
     """Colour refinement with individualisation: two branches that end alike differ by an automorphism."""
 
     def __init__(self, links: Sparse, colours: Ints) -> None:

@@ -155,8 +155,10 @@ def _inevitable(graph: Protograph, walk: Ints) -> InevitableCycle:
         cause = "the base matrix"
     elif not under_ties:
         cause = f"with {tied} the base matrix"
+    elif graph.moves is None:
+        cause = "with these pins the base matrix"
     else:
-        cause = f"with these pins{f' and {tied}' * (graph.moves is not None)} the base matrix"
+        cause = f"with these pins and {tied} the base matrix"
     return InevitableCycle(list(zip(graph.rows[walk].tolist(), graph.columns[walk].tolist(), strict=True)), cause)
 
 

@@ -33,7 +33,8 @@ def cyclic_groups(order: int, modulus: int) -> list[Group]:
         for root in roots:
             if root not in seen:
                 seen.update(group := powers_of(root, modulus))
-                groups += [group] * (len(group) == order)
+                if len(group) == order:
+                    groups.append(group)
     return groups
 
 
@@ -51,7 +52,9 @@ def _generators(modulus: int) -> list[tuple[int, int]]:
     for prime, power in _prime_powers(modulus):
         period, rest = power - power // prime, modulus // power
         if prime == 2:
-            local = [(power - 1, 2)] * (power > 2) + [(5, period // 2)] * (power > 4)
+            local = [(power - 1, 2)] if power > 2 else []
+            if power > 4:
+                local.append((5, period // 2))
         else:
             cofactors = [period // factor for factor, _ in _prime_powers(period)]
             primitive = (a for a in range(2, power) if a % prime and all(pow(a, k, power) != 1 for k in cofactors))
@@ -66,6 +69,7 @@ def _prime_powers(number: int) -> list[tuple[int, int]]:
         power = 1
         while number % prime == 0:
             number, power = number // prime, power * prime
-        found += [(prime, power)] * (power > 1)
+        if power > 1:
+            found.append((prime, power))
         prime += 1
-    return found + [(number, number)] * (number > 1)
+    return [*found, (number, number)] if number > 1 else found

@@ -60,7 +60,8 @@ class Development:
 
     def __str__(self) -> str:
         times = f" and ×{self.multipliers[1]}" if len(self.multipliers) > 1 else ""
-        return f"+{self.step}{times} mod {self.modulus}" + " with a fixed point" * (self.modulus < self.points)
+        fixed = " with a fixed point" if self.modulus < self.points else ""
+        return f"+{self.step}{times} mod {self.modulus}{fixed}"
 
     @cached_property
     def pair_orbit(self) -> list[list[int]]:

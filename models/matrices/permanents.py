@@ -140,7 +140,8 @@ class _ColumnSets:
         rows = self._rows(columns)
         for place, column in enumerate(columns):
             cells = [(1 << row, weight) for row, weight in self.cells[column]]
-            cells += [(1 << extra, 1)] * (column not in self.punctured)
+            if column not in self.punctured:
+                cells.append((1 << extra, 1))
             passed, onward = rows & ~self._rows(columns[place + 1 :]), defaultdict[int, int](int)
             for used, total in sums.items():
                 for bit, weight in cells:

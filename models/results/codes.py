@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tradelift.models.results.common import Cycle
+from tradelift.models.results.common import Answer, Cycle
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.models.specs.fields import Frozen
 
@@ -121,7 +121,7 @@ class Curve(Frozen):
         return self.length - self.punctured
 
 
-class Simulation(DecoderSpec):
+class Simulation(DecoderSpec, Answer):
     """The error rates of several codes under the same decoder."""
 
     channel: Literal["awgn", "bsc"] = "awgn"
@@ -129,3 +129,26 @@ class Simulation(DecoderSpec):
     seed: int
     seconds: float
     codes: list[Curve]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of all curves."""
+        return [f"{curve.name}: {text}" for curve in self.codes for text in curve.warnings]
+
+    @property
+    def has_progress(self) -> bool:
+        return any(curve.points for curve in self.codes)
+
+    def outdoes(self, other: Answer) -> bool:
+        """Whether it has all the frames that the other has, and more."""
+        if not isinstance(other, Simulation) or other.decoder_keys() != self.decoder_keys():
+            return False
+        own, others = self._frames(), other._frames()
+        return own != others and all(own.get(point, 0) >= frames for point, frames in others.items())
+
+    def _frames(self) -> dict[tuple[object, ...], int]:
+        return {
+            (curve.name, curve.length, curve.punctured, curve.dimension, point.ebn0, point.crossover): point.frames
+            for curve in self.codes
+            for point in curve.points
+        }

@@ -1,10 +1,10 @@
 """The result of `couple`."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
-from tradelift.models.results.common import CodeSize, Cycle, Result
+from tradelift.models.results.common import CodeSize, Cycle, Result, gap_keys
 from tradelift.models.specs.fields import Exponents, Frozen
 from tradelift.models.specs.instance import Pair
 
@@ -52,3 +52,21 @@ class CoupleResult(Result):
     def settled(self) -> bool:
         """Whether more search could not change the answer."""
         return super().settled or self.orders is not None
+
+    @property
+    def holds_code(self) -> bool:
+        return bool(self.syndrome_matrices and self.length and self.constraint_length)
+
+    def merit(self) -> tuple[float, ...]:
+        return self.settled, self.memory is not None, -(self.memory or 0), self.lower_bound or 0
+
+    def summary_keys(self) -> dict[str, object]:
+        cited = self.spec.published
+        return gap_keys(self.memory, self.lower_bound, cited.memory if cited else None)
+
+    def output_keys(self, suffix: str) -> dict[str, Any] | None:
+        """A chain from a design is written as its orders."""
+        if suffix != ".toml" or self.orders is None:
+            return None
+        keys = self.input_keys()
+        return keys | {"coupling": keys.get("coupling", {}) | {"slab_rows": self.slab_rows, "orders": self.orders}}

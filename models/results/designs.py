@@ -1,6 +1,6 @@
 """Results of `design`, `pack` and `find-design`."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -39,6 +39,16 @@ class DesignResult(Result):
     defining_lower_bound: int = Field(description="A defining set holds a block of every trade, so at least this many.")
     defining_set: DefiningSet | None = None
 
+    @property
+    def holds_code(self) -> bool:
+        return self.trades > 0
+
+    def merit(self) -> tuple[float, ...]:
+        return self.settled, len(self.cyclical_trades)
+
+    def summary_keys(self) -> dict[str, object]:
+        return {"detail": f"{self.blocks} blocks, {self.trades} trades, girth {self.girth or 'infinite'}"}
+
 
 class PackResult(Result):
     """The matrix P with the most copies found."""
@@ -50,6 +60,25 @@ class PackResult(Result):
     shifts: list[int] | None = Field(description="Of each copy, for placement by shifts.")
     moves: Moves
     matrix: list[list[int]] | None
+
+    @property
+    def holds_code(self) -> bool:
+        return True
+
+    @property
+    def has_progress(self) -> bool:
+        return self.copies > 1
+
+    def merit(self) -> tuple[float, ...]:
+        return self.copies, -self.upper_bound, self.matrix is not None
+
+    def input_keys(self) -> dict[str, Any]:
+        """With this P as its base. Copies that put one row of H in the same place cannot be tied."""
+        keys = super().input_keys()
+        base = {key: value for key, value in keys.get("base", {}).items() if key not in ("copies", "placement")}
+        if any(len(set(places)) < len(places) for places in zip(*self.moves, strict=False)):
+            base["tie"] = False
+        return keys | {"base": base | {"moves": self.moves}}
 
 
 class FindDesignResult(Result):
@@ -65,3 +94,19 @@ class FindDesignResult(Result):
     def settled(self) -> bool:
         """Whether more search could not change the answer."""
         return self.status != "unknown"
+
+    @property
+    def holds_code(self) -> bool:
+        return self.design is not None
+
+    def merit(self) -> tuple[float, ...]:
+        return (self.settled,)
+
+    def input_keys(self) -> dict[str, Any]:
+        return super().input_keys() if self.design is None else {"design": self.design}
+
+    def output_keys(self, suffix: str) -> dict[str, Any] | None:
+        """The design is written as an instance that `solve` can take at once."""
+        if self.design is None or suffix not in (".toml", ".json"):
+            return None
+        return {"design": self.design, "base": {"cell_weight": 2}}

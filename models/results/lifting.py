@@ -1,14 +1,14 @@
 """Results of `bounds` and `solve`."""
 
+import math
 from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import Field
 
 from tradelift.models import limits
-from tradelift.models.results.common import CodeSize, Result
-from tradelift.models.specs.fields import Exponents, Frozen, Moves
-from tradelift.models.specs.instance import BaseSpec
+from tradelift.models.results.common import LiftedResult, gap_keys
+from tradelift.models.specs.fields import Frozen
 
 
 class Threshold(Frozen):
@@ -70,19 +70,13 @@ def furthest(proofs: Iterable[SavedProof]) -> list[SavedProof]:
     return list({(proof.lifting, proof.part): proof for proof in ordered}.values())
 
 
-class SolveResult(Result):
+class SolveResult(LiftedResult):
     """The best code found, and what is known of every smaller N."""
 
     kind: Literal["solve"] = "solve"
-    base: list[list[int]]
-    moves: Moves | None = Field(description="For each copy of H, where its rows stand in P.")
     most_copies: int | None = Field(description='With copies = "max", how many copies might fit.')
     base_cut_short: bool = Field(description="Time ran out while the base was being built, so nothing is proved.")
-    lifting: int | None
     lower_bound: int | None = Field(description="The least allowed N not excluded; null if all are.")
-    exponents: Exponents | None
-    girth: int | None = Field(description="Measured on the finished matrix; null if it has no cycle.")
-    code: CodeSize | None = None
     bounds: Bounds
     verdicts: list[Verdict]
     conditions: int | None = Field(description="How many cycle conditions were listed; null if none were.")
@@ -95,6 +89,18 @@ class SolveResult(Result):
         found_as_asked = self.spec.lifting.fixed is not None and self.lifting is not None
         return (super().settled or found_as_asked) and not self.base_cut_short
 
-    def base_spec(self) -> BaseSpec:
-        """What the spec asks of this base. One that the clock cut short lacks its last copies, and what is in them."""
-        return self.spec.base.within(len(self.base[0])) if self.base_cut_short else self.spec.base
+    @property
+    def has_whole_base(self) -> bool:
+        return not self.base_cut_short
+
+    @property
+    def has_progress(self) -> bool:
+        return bool(self.exponents or self.proofs or any(verdict.verdict == "solver" for verdict in self.verdicts))
+
+    def merit(self) -> tuple[float, ...]:
+        return self.has_whole_base, len(self.moves or []), -(self.lifting or math.inf), self.lower_bound or math.inf
+
+    def summary_keys(self) -> dict[str, object]:
+        cited = self.spec.published
+        keys = gap_keys(self.lifting, self.lower_bound, cited.lifting if cited else None) | {"lifting": self.lifting}
+        return keys if self.base_cut_short else keys | self.bounds.by_name()

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from tradelift.models.results.common import CodeSize, Result
-from tradelift.models.specs.fields import Exponents, Frozen, Moves
+from tradelift.models.results.common import CodeSize, LiftedResult
+from tradelift.models.specs.fields import Exponents, Frozen
 from tradelift.models.specs.goal import Objective
 
 
@@ -43,17 +43,14 @@ class Before(Frozen):
     allowed: bool = Field(description="Whether it meets the spec. If so, the result is no worse by the objective.")
 
 
-class OptimizeResult(Result):
+class OptimizeResult(LiftedResult):
     """The best table found."""
 
     kind: Literal["optimize"] = "optimize"
     objective: Objective
-    base: list[list[int]]
-    moves: Moves | None = Field(description="For each copy of H, where its rows stand in P.")
     lifting: int = Field(description="N, or the largest of several.")
     exponents: Exponents | None = None
     girth: int | None = Field(default=None, description="Measured at `lifting`; null if there is no cycle.")
-    code: CodeSize | None = None
     value: float | None = Field(
         default=None, description="The predictor, or the number of shortest cycles over all N. Less is better."
     )
@@ -65,8 +62,18 @@ class OptimizeResult(Result):
     finalists: int = Field(default=0, description="How many codes simulations chose among; 0 if none were run.")
     warnings: list[str] = Field(default=[])
 
+    @property
+    def has_progress(self) -> bool:
+        return self.value is not None
+
+    def merit(self) -> tuple[float, ...]:
+        return self.settled, *(-part for part in self.rank())
+
+    def summary_keys(self) -> dict[str, object]:
+        return {"lifting": self.lifting if self.holds_code else None}
+
     def rank(self) -> tuple[float, ...]:
-        """Of two answers to one question, the one with the lower rank is kept. A race outweighs the predictor."""
+        """Less is better. A race outweighs the predictor."""
         if self.exponents is None or self.value is None:
             return (float("inf"),)
         return cycle_rank(self.cycles) if self.objective == "cycles" else (not self.finalists, self.value)
@@ -81,7 +88,7 @@ class OptimizeResult(Result):
             rows.append(["predictor", *(code.value and f"{code.value:.3f}" for code in codes)])
         rows.append(["dimension", *(code.code and code.code.dimension for code in codes)])
         for measured in zip(*(code.cycles for code in codes), strict=True):
-            at = f" at N = {measured[0].lifting}" * (len(self.cycles) > 1)
+            at = f" at N = {measured[0].lifting}" if len(self.cycles) > 1 else ""
             rows.append([f"girth{at}", *(some.girth for some in measured)])
             for length in sorted({some.girth + more for some in measured if some.girth for more in (0, 2)}):
                 rows.append([f"{length}-cycles{at}", *(some.of_length(length) for some in measured)])

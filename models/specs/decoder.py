@@ -33,7 +33,6 @@ class DecoderSpec(Frozen):
 
     def decoder_name(self) -> str:
         """Such as "layered min-sum scaled by 0.825, at most 50 iterations"."""
-        corrections = f" scaled by {self.scale:g}" * (self.scale != 1) + f" offset by {self.offset:g}" * (
-            self.offset > 0
-        )
-        return f"{self.schedule} {self.decoder}{corrections}, at most {self.iterations} iterations"
+        scaled = f" scaled by {self.scale:g}" if self.scale != 1 else ""
+        offset = f" offset by {self.offset:g}" if self.offset else ""
+        return f"{self.schedule} {self.decoder}{scaled}{offset}, at most {self.iterations} iterations"

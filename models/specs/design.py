@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from tradelift.models import limits
 from tradelift.models.specs.balance import Block, check_balance, check_super_simple, develop, show
-from tradelift.models.specs.fields import Frozen, Girth, Point, Positive
+from tradelift.models.specs.fields import Frozen, Girth, Point, Positive, TaskTable
 
 Blocks = Annotated[
     list[Annotated[list[Point], Field(min_length=3, max_length=limits.BLOCK_SIZE)]],
@@ -75,8 +75,10 @@ class DesignSpec(Frozen):
                 )
 
 
-class DesignRequest(Frozen):
+class DesignRequest(TaskTable):
     """The parameters of a design to find."""
+
+    task = "find-design"
 
     block_size: Annotated[Positive, Field(ge=3, le=limits.BLOCK_SIZE)]
     group_size: Positive

@@ -1,6 +1,6 @@
 """The base class and the field types that all specs use."""
 
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator
 
@@ -13,6 +13,12 @@ class Frozen(BaseModel):
     """Immutable, and strict about unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class TaskTable(Frozen):
+    """The spec of one task. As a table of an instance, it asks for that task."""
+
+    task: ClassVar[str]
 
 
 def _even(girth: int) -> int:

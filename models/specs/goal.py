@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from tradelift.models.errors import InputError
 from tradelift.models.specs.decoder import DecoderSpec
-from tradelift.models.specs.fields import Lifting, Natural
+from tradelift.models.specs.fields import Lifting, Natural, TaskTable
 
 Objective = Literal["error-rate", "cycles"]
 MOST_LIFTINGS = 64
@@ -28,8 +28,10 @@ def _ranges(value: object) -> object:
     return ranges
 
 
-class OptimizeSpec(DecoderSpec):
+class OptimizeSpec(DecoderSpec, TaskTable):
     """The objective, and the decoder that the finalists are raced under."""
+
+    task = "optimize"
 
     objective: Objective = "error-rate"
     keep_columns: Annotated[

@@ -7,11 +7,21 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from tradelift.models import limits
 from tradelift.models.errors import InputError
 from tradelift.models.specs.design import DesignRequest, DesignSpec
-from tradelift.models.specs.fields import Copies, Frozen, Girth, Lifting, Natural, Point, Positive, Shift, rectangular
+from tradelift.models.specs.fields import (
+    Copies,
+    Frozen,
+    Girth,
+    Lifting,
+    Natural,
+    Point,
+    Positive,
+    Shift,
+    TaskTable,
+    rectangular,
+)
 from tradelift.models.specs.goal import OptimizeSpec
 from tradelift.models.specs.requirements import KEYS, AceLimits, LeastDistance, TrappingRanges
 
-Task = Literal["solve", "optimize", "design", "pack", "couple", "find-design"]
 Weight = Annotated[Natural, Field(le=limits.CELL_WEIGHT)]
 Pair = tuple[Point, Point]
 
@@ -88,8 +98,10 @@ class LiftingSpec(Frozen):
         return self
 
 
-class CouplingSpec(Frozen):
+class CouplingSpec(TaskTable):
     """A terminated spatially coupled chain."""
+
+    task = "couple"
 
     slab_rows: Positive | None = Field(
         default=None, description="m; by default the greatest height that gives two slabs."
@@ -149,7 +161,7 @@ class Instance(Frozen):
 
     name: str | None = None
     notes: str | None = None
-    task: Task | None = Field(default=None, description="What `batch` runs; by default it follows from the tables.")
+    task: str | None = Field(default=None, description="What `batch` runs; by default it follows from the tables.")
     girth: Girth = Field(default=6, description="At least this.")
     avoid_trapping_sets: TrappingRanges = Field(
         default=[], exclude_if=_unset, description="[A, B]: no set of at most A nodes has at most B odd checks."
@@ -215,16 +227,12 @@ class Instance(Frozen):
             raise InputError(f"N = {outside[0]} is not among those that [lifting] allows")
         return liftings
 
-    def default_task(self) -> Task:
+    def default_task(self) -> str:
         """What `batch` runs on this instance."""
         if self.task is not None:
             return self.task
-        if self.find is not None:
-            return "find-design"
-        if self.coupling is not None:
-            return "couple"
-        if self.optimize is not None:
-            return "optimize"
+        if tables := [table for _, table in self if isinstance(table, TaskTable)]:
+            return tables[-1].task
         if self.base.matrix or self.base.cell_weight or self.base.column_weight or self.lifting != LiftingSpec():
             return "solve"
         if self.requirements():

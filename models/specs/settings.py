@@ -31,6 +31,11 @@ class Settings(Frozen):
     structure: Structure = Field(default="auto", description="Substitutions that `solve` may search under.")
 
 
+def continued(settings: Settings, earlier_seconds: float) -> Settings:
+    """For a continued run, which must not repeat the random choices of the one before."""
+    return settings.model_copy(update={"seed": (settings.seed + round(1000 * earlier_seconds)) % 2**31})
+
+
 class SimulationSpec(DecoderSpec):
     """The decoder, where to simulate it, and when a point is done."""
 

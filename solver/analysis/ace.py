@@ -9,7 +9,7 @@ from tradelift.models.results.codes import AceClass
 from tradelift.models.results.common import Cycle
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.trapping import total_of_orbits
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 STEPS = 2_000_000
 """Between two calls of `wanted`: about a hundredth of a second."""
@@ -40,7 +40,7 @@ def ace_spectrum(
         cursor, example = np.zeros(ace.LEAST + 1, np.int64), np.full(length, -1, np.int64)
         cursor[ace.LEAST] = ace.FAR if most_ace is None else min(most_ace, ace.FAR)
         distances = np.where(degrees >= 2, ace.FAR, ace.BARRED)
-        search = ace.Search(distances, np.zeros_like(degrees), path, entries, cursor, tally, example)
+        search = ace.CycleWalk(distances, np.zeros_like(degrees), path, entries, cursor, tally, example)
         while not ace.walk_cycles(graph, search, STEPS):
             if not wanted():
                 raise TimeoutError

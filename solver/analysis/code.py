@@ -1,26 +1,28 @@
 """A finished code, wherever it came from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
 from tradelift.models import limits
 from tradelift.models.arrays import Ints, Sparse
-from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
-from tradelift.models.results.common import Result
-from tradelift.models.results.coupling import CoupleResult
-from tradelift.models.results.designs import FindDesignResult, PackResult
-from tradelift.models.results.lifting import SolveResult
-from tradelift.models.results.optimizing import OptimizeResult
+from tradelift.models.results.common import LiftedResult, Result
 from tradelift.models.specs.fields import Exponents
-from tradelift.models.specs.instance import Instance
-from tradelift.solver.analysis.chains import terminate
 from tradelift.solver.analysis.lift import lift
-from tradelift.solver.analysis.verify import WrongCode, verify_code, verify_girth, verify_packing, verify_shifts
+from tradelift.solver.analysis.rank import code_size
+from tradelift.solver.runtime.budget import Budget
+
+Lifted = TypeVar("Lifted", bound=LiftedResult)
+
+RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C = 3.0, 0.3
+"""How long the rank of a code may still take once its search has been ended."""
+ONES_A_SECOND = 1_000_000
+"""No rank is found faster than this, so a larger matrix is not even built."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,43 +60,11 @@ class Code:
 
     @classmethod
     def from_result(cls, result: Result) -> Self:
-        """The code that a result holds, checked against what the result says of it."""
-        try:
-            code = cls._checked(result)
-        except (WrongCode, IndexError, ValueError) as error:
-            raise InputError(f"the result is damaged: {error}") from None
-        if code is None:
-            raise InputError(f"the result holds no code: {result.reason}")
-        return code
+        """The code that a result holds, checked against its spec."""
+        # The tasks build on this class, so this is the one import against the flow.
+        from tradelift.solver.tasks.stored import code_of
 
-    @classmethod
-    def _checked(cls, result: Result) -> Self | None:
-        spec, name = result.spec, result.spec.name or "code"
-        if isinstance(result, SolveResult):
-            if result.exponents is None or result.lifting is None:
-                return None
-            base = result.base_spec()
-            verify_code(result.exponents, result.lifting, result.base, spec.girth, base.pins)
-            return cls.from_exponents(result.exponents, result.lifting, name, base.punctured)
-        if isinstance(result, OptimizeResult):
-            if result.exponents is None:
-                return None
-            verify_shifts(result.exponents, spec, result.base, result.moves if spec.base.tie else None)
-            return cls.from_exponents(result.exponents, result.lifting, name, spec.base.punctured)
-        if isinstance(result, CoupleResult):
-            if not (result.syndrome_matrices and result.length and result.constraint_length):
-                return None
-            h = terminate(
-                result.syndrome_matrices, result.constraint_length // len(result.syndrome_matrices[0]), result.length
-            )
-            if h.max() > 1 or verify_girth(h, 4 if result.short_cycles else spec.girth) != result.girth:
-                raise WrongCode("its chain is not the one that it describes")
-            return cls(h, name)
-        if isinstance(result, PackResult):
-            return cls(verify_packing(matrix_of(spec).h, result.moves).tocsr(), name)
-        if isinstance(result, FindDesignResult):
-            return None if result.design is None else cls(matrix_of(Instance(design=result.design)).h, name)
-        return cls(matrix_of(spec).h, name) if getattr(result, "trades", 0) else None
+        return cls(**vars(code_of(result)))
 
     def with_blocks(self, lifting: int | None = None) -> "Code":
         """The same code as an exponent matrix, with circulant blocks of this size or of the largest that fits."""
@@ -151,3 +121,20 @@ def _begins_circulant(h: Sparse, size: int) -> bool:
 def sent_columns(code: Code) -> np.ndarray:
     """For each column of H, whether it is sent."""
     return np.isin(np.arange(code.h.shape[1]), code.punctured, invert=True)
+
+
+def lifted_code(result: LiftedResult) -> Code:
+    """The code of a result that holds one, with its punctured columns. It is not verified here."""
+    return Code.from_exponents(result.exponents or [], result.lifting or 1, punctured=result.base_spec().punctured)
+
+
+def with_size(result: Lifted, seconds: float = math.inf) -> Lifted:
+    """With the code's length, rank and rate, unless they would take longer than this."""
+    ones = sum(map(sum, result.base)) * (result.lifting or 0)
+    if not result.holds_code or result.code is not None or ones > ONES_A_SECOND * seconds:
+        return result
+    budget, code = Budget.apart(seconds), lifted_code(result)
+    try:
+        return result.model_copy(update={"code": code_size(code.h, code.punctured, budget.running)})
+    except TimeoutError:
+        return result

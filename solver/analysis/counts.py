@@ -7,7 +7,7 @@ import numpy as np
 from tradelift.models import limits
 from tradelift.models.arrays import Ints, Sparse
 from tradelift.solver.analysis.cycles import MOST_WALK_STEPS, TannerGraph
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 KERNEL_ROOTS = 2_000
 """With fewer block rows, sparse products finish before the kernel has loaded."""

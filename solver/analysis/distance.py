@@ -9,15 +9,15 @@ from contextlib import suppress
 
 import numpy as np
 
+from tradelift.models.errors import WrongCode
 from tradelift.models.matrices.permanents import ceiling_and_columns
 from tradelift.models.results.codes import Distance
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.minors import word_of_minors
 from tradelift.solver.analysis.puncturing import SentCode, sent_code
 from tradelift.solver.analysis.systematic import echelon, parity_bits
-from tradelift.solver.analysis.verify import WrongCode
 from tradelift.solver.runtime.budget import Budget
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 TREE_STEPS = 400_000
 WORD_OPERATIONS = 8_000_000

@@ -19,7 +19,7 @@ from tradelift.solver.analysis.puncturing import code_warnings
 from tradelift.solver.analysis.rank import code_size
 from tradelift.solver.analysis.trapping import check_range, count_trapping_sets
 from tradelift.solver.runtime.budget import Budget, supervise
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 SEARCH_SECONDS = 60.0
 ACE_BEYOND_GIRTH = 4
@@ -118,7 +118,8 @@ def _trapping_sets(code: Code, most: tuple[int, int], budget: Budget) -> Finding
 
 def _distances(code: Code, dimension: int, seed: int, budget: Budget) -> Findings:
     sent = code.h.shape[1] - len(code.punctured)
-    limits.require(code.h.shape[0] * sent * bool(dimension), limits.DENSE_BITS, "rows × columns for dense elimination")
+    if dimension:
+        limits.require(code.h.shape[0] * sent, limits.DENSE_BITS, "rows × columns for dense elimination")
     lower = 1 if dimension else sent + 1
     yield {"distance": Distance(exact=not dimension, lower_bound=lower, upper_bound=None, codeword=None)}
     if dimension:

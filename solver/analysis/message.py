@@ -3,28 +3,30 @@
 import numpy as np
 
 from tradelift.models.arrays import Ints, Sparse, row_lists
+from tradelift.models.results.common import CodeSize
 from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.elimination import Basis, last_bit, triangulate
 from tradelift.solver.analysis.puncturing import sent_code
-from tradelift.solver.analysis.rank import gf2_rank, nullity, triangulate
+from tradelift.solver.analysis.rank import nullity
 from tradelift.solver.analysis.systematic import echelon
 
 DENSE_CELLS = 50_000_000
 """Up to so many rows × columns, dense elimination takes a few seconds at most."""
 
 
-def message_columns(code: Code) -> Ints:
+def message_columns(code: Code, size: CodeSize) -> Ints:
     """An information set of the code that is sent, as far to the left as is quick to find.
 
     It may hold punctured columns, as in 5G, unless puncturing loses dimension: then the sent word does not decide them.
     """
-    if nullity(code.h[:, code.punctured]):
+    if size.dimension < size.length - size.rank:
         sent = sent_code(code)
-        return sent.columns[_information_set(sent.h)]
-    return _information_set(code.h)
+        return sent.columns[_information_set(sent.h, len(sent.columns) - size.dimension)]
+    return _information_set(code.h, size.rank)
 
 
-def _information_set(h: Sparse) -> Ints:
-    columns, rank = h.shape[1], gf2_rank(h)
+def _information_set(h: Sparse, rank: int) -> Ints:
+    columns = h.shape[1]
     if not nullity(h[:, columns - rank :]):
         return np.arange(columns - rank)
     if h.shape[0] * columns <= DENSE_CELLS:
@@ -45,15 +47,11 @@ def _parity_columns(h: Sparse, rank: int) -> list[int]:
         bits = holders[pivot]
         for column in rows[row]:
             holders[column] ^= bits
-    chosen, basis = [pivot for pivot, _ in pivots], dict[int, int]()
+    chosen, basis = [pivot for pivot, _ in pivots], Basis(last_bit)
     # The columns set aside first are deepest in the substitution, and so the likeliest to be independent.
     for column in free:
         if len(chosen) == rank:
             break
-        bits = holders[column]
-        while bits.bit_length() in basis:
-            bits ^= basis[bits.bit_length()]
-        if bits:
-            basis[bits.bit_length()] = bits
+        if basis.add(holders[column]) is None:
             chosen.append(column)
     return chosen

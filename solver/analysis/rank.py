@@ -5,7 +5,6 @@ whether that row is in such a sum. When there is none, a row is set aside as fre
 system in the free rows.
 """
 
-import heapq
 import random
 from collections.abc import Callable, Iterable, Iterator
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from tradelift.models.arrays import Ints, Sparse, row_lists
 from tradelift.models.results.common import CodeSize
+from tradelift.solver.analysis.elimination import Basis, go_on, last_bit, triangulate
 
 LANES = 1024
 """How many candidate sums are carried through the matrix at a time."""
@@ -56,7 +56,7 @@ def gf2_rank(h: Sparse, wanted: Callable[[], bool] = lambda: True) -> int:
         few = len(sums) <= LANES
         failing = bytearray([not few]) * len(checks)
         for start in range(0, len(sums), LANES):
-            _go_on(wanted)
+            go_on(wanted)
             some = sums[start : start + LANES]
             member = extend(some)
             failures += _transpose([_parity(member, rows) for rows in sample], len(some))
@@ -65,38 +65,6 @@ def gf2_rank(h: Sparse, wanted: Callable[[], bool] = lambda: True) -> int:
         sums = list(_passing(failures, sums, wanted))
         checks = [rows for place, rows in enumerate(checks) if failing[place] and place >= len(sample)]
     return int(h.shape[0]) - len(sums)
-
-
-def triangulate(
-    rows: list[list[int]], columns: list[list[int]], wanted: Callable[[], bool]
-) -> tuple[list[int], list[tuple[int, int]]]:
-    """The free rows, and each other row with the column that decides it."""
-    undecided = [len(column) for column in columns]
-    queue = [count * len(columns) + column for column, count in enumerate(undecided) if count]
-    heapq.heapify(queue)
-    decided = bytearray(len(rows))
-    free, pivots = [row for row, ones in enumerate(rows) if not ones], []
-    while queue:
-        count, column = divmod(heapq.heappop(queue), len(columns))
-        if count != undecided[column]:
-            continue
-        row = next(row for row in columns[column] if not decided[row])
-        decided[row] = True
-        _go_on(wanted)
-        if count == 1:
-            pivots.append((row, column))
-        else:
-            free.append(row)
-        for other in rows[row]:
-            undecided[other] -= 1
-            if undecided[other]:
-                heapq.heappush(queue, undecided[other] * len(columns) + other)
-    return free, pivots
-
-
-def _go_on(wanted: Callable[[], bool]) -> None:
-    if not wanted():
-        raise TimeoutError
 
 
 def _parity(member: list[int], rows: Iterable[int]) -> int:
@@ -116,14 +84,8 @@ def _transpose(words: list[int], width: int) -> list[int]:
 def _passing(failures: list[int], sums: list[int], wanted: Callable[[], bool]) -> Iterator[int]:
     """A basis of the combinations of the sums in which all failures cancel."""
     width = max(map(int.bit_length, sums), default=0)
-    # Each word holds the failures above the sum, and stands in the basis at its length.
-    basis = [0] * (width + max(map(int.bit_length, failures), default=0) + 1)
+    basis = Basis(last_bit, first_pivot=width)
     for failure, total in zip(failures, sums, strict=True):
-        _go_on(wanted)
-        word = failure << width | total
-        while other := basis[word.bit_length()]:
-            word ^= other
-        if word >> width:
-            basis[word.bit_length()] = word
-        else:
-            yield word
+        go_on(wanted)
+        if (passing := basis.add(failure << width | total)) is not None:
+            yield passing

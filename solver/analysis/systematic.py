@@ -7,6 +7,7 @@ from scipy import sparse
 
 from tradelift.models import limits
 from tradelift.models.arrays import Sparse, row_lists
+from tradelift.solver.analysis.elimination import Basis, last_bit
 
 
 @dataclass(frozen=True)
@@ -25,15 +26,9 @@ class Echelon:
 def echelon(h: Sparse) -> Echelon:
     """Gaussian elimination over GF(2), from the last column."""
     limits.require(h.shape[0] * h.shape[1], limits.DENSE_BITS, "rows × columns for dense elimination")
-    rows, reduced = [], dict[int, int]()
-    for number, columns in enumerate(row_lists(h)):
-        bits = sum(1 << column for column in columns)
-        while bits.bit_length() - 1 in reduced:
-            bits ^= reduced[bits.bit_length() - 1]
-        if bits:
-            rows.append(number)
-            reduced[bits.bit_length() - 1] = bits
-    return Echelon(rows, reduced)
+    basis, vectors = Basis(last_bit), (sum(1 << column for column in columns) for columns in row_lists(h))
+    rows = [number for number, vector in enumerate(vectors) if basis.add(vector) is None]
+    return Echelon(rows, basis.vectors)
 
 
 def parity_bits(form: Echelon, columns: int) -> np.ndarray:

@@ -17,10 +17,10 @@ from tradelift.models.arrays import Ints
 from tradelift.models.errors import InputError
 from tradelift.models.results.codes import TrappingClass, TrappingRange
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 if TYPE_CHECKING:
-    from tradelift.solver.kernels.trapping import Search
+    from tradelift.solver.kernels.trapping import Enumeration
 
 WORK = 40_000_000
 """Steps times the ones around a set, between two looks at the clock: some hundredths of a second."""
@@ -84,7 +84,7 @@ def total_of_orbits(met: Ints, block: int) -> int:
     return math.ceil(sum(Fraction(block * count, k) for k, count in enumerate(met.tolist()) if count))
 
 
-def _searches(code: Code, a_max: int, b_max: int, wanted: Callable[[], bool]) -> Iterator[tuple["Search", bool]]:
+def _searches(code: Code, a_max: int, b_max: int, wanted: Callable[[], bool]) -> Iterator[tuple["Enumeration", bool]]:
     """After each short piece of work, the search of the current size and whether it has ended."""
     if not ensure_compiled("trapping", wanted):
         return
@@ -103,7 +103,7 @@ def _searches(code: Code, a_max: int, b_max: int, wanted: Callable[[], bool]) ->
     for size in range(2, a_max + 1):
         # b has the parity of the sum of the columns' weights.
         wrong_parity = len(parities) == 1 and (b_max + size * min(parities)) % 2
-        search = trapping.Search(
+        search = trapping.Enumeration(
             most_odd=int(b_max - wrong_parity),
             states=np.zeros(h.shape[0], np.int64),
             opened=np.zeros(h.shape[0], np.uint32),
@@ -126,7 +126,7 @@ def _searches(code: Code, a_max: int, b_max: int, wanted: Callable[[], bool]) ->
             yield search, ended
 
 
-def _classes(search: "Search", block: int, complete: bool) -> list[TrappingClass]:
+def _classes(search: "Enumeration", block: int, complete: bool) -> list[TrappingClass]:
     classes = []
     for b in np.flatnonzero(search.examples[:, 0] >= 0).tolist():
         count, absorbing, fully = (total_of_orbits(search.tally[b, :, kind:].sum(axis=1), block) for kind in range(3))

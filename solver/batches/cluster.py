@@ -2,11 +2,12 @@
 
 Dask runs a lost worker's task again, but from its beginning. So each task says when it begins, and one that says so
 twice is called off and reported as lost, to be started anew from what it had found.
+
+Progress travels as events under the client's own name. The scheduler clears that topic some time after the client has
+left, and would keep any other for as long as it lives.
 """
 
 import logging
-import uuid
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -36,7 +37,7 @@ class ClusterPool(Pool):
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
-        self._address, self._topic = address, f"tradelift-{uuid.uuid4().hex}"
+        self._address, self._topic = address, self._client.id
         self._futures: dict[int, Any] = {}
         self._begun: set[int] = set()
         self._waiting = self._lost = False
@@ -61,7 +62,7 @@ class ClusterPool(Pool):
         return max(1, threads)
 
     def start(self, ticket: int, request: Request) -> None:
-        key = f"{self._topic}-{ticket}"
+        key = f"tradelift-{self._topic}-{ticket}"
         try:
             future = self._client.submit(_run, request.encode(), ticket, self._topic, key, key=key)
         except Exception:
@@ -94,7 +95,10 @@ class ClusterPool(Pool):
             future.release()
             self.messages.put((ticket, message))
 
-    def _hear(self, event: tuple[float, Sequence[Any]]) -> None:
+    def _hear(self, event: tuple[float, Any]) -> None:
+        if isinstance(event[1], dict):
+            # The scheduler's own note about this client.
+            return
         ticket, text = event[1]
         if text:
             self.messages.put((ticket, Message("progress", text)))

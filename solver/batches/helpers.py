@@ -1,28 +1,29 @@
-"""Divides one hard instance among idle workers: its open N one by one, and the whole search under other seeds."""
+"""Divides one hard instance among idle workers: its open pieces one by one, and the whole search under other seeds."""
 
 from collections.abc import Collection
-from itertools import chain, zip_longest
+from typing import NamedTuple
 
-from tradelift.models.results.lifting import SolveResult
+from tradelift.models.results.common import Result
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.batches.worker import Request
+from tradelift.solver.tasks.registry import task_of
+
+WHOLE_EVERY = 3
+"""One helper in so many takes the whole instance, since only a whole search can jump to a far better code."""
 
 
-def open_liftings(result: SolveResult) -> list[int]:
-    """The N that the result leaves undecided."""
-    allowed = result.spec.lifting.allowed()
-    spans = (range(verdict.first, verdict.last + 1) for verdict in result.verdicts if verdict.verdict == "open")
-    return [lifting for lifting in chain.from_iterable(spans) if lifting in allowed]
+class Help(NamedTuple):
+    request: Request
+    piece: int | None
 
 
-def helper_request(result: SolveResult, settings: Settings, taken: Collection[int | None], number: int) -> Request:
-    """The work of the instance's next helper. `taken` are the N that its helpers have already.
-
-    N are dealt from both ends of the open interval, and the least last, since the main search is proving that one.
-    """
-    spec, settings = result.spec, settings.model_copy(update={"seed": (settings.seed + number + 1) % 2**31})
-    liftings = open_liftings(result) if spec.lifting.fixed is None and number % 3 != 1 else []
-    ends = chain(chain.from_iterable(zip_longest(liftings[:0:-1], liftings[1:])), liftings[:1])
-    if (lifting := next((n for n in ends if n not in taken), None)) is not None:
-        spec = spec.model_copy(update={"lifting": spec.lifting.model_copy(update={"fixed": lifting})})
-    return Request(spec, settings, result)
+def helper_request(result: Result, settings: Settings, taken: Collection[int | None], number: int) -> Help | None:
+    """The work of the instance's next helper, if its task has any. `taken` are the pieces that others have."""
+    task = task_of(result)
+    if (pieces := task.open_pieces(result)) is None:
+        return None
+    piece = None if number % WHOLE_EVERY == 1 else next((piece for piece in pieces if piece not in taken), None)
+    spec = result.spec if piece is None else task.piece(result.spec, piece)
+    return Help(
+        Request(spec, settings.model_copy(update={"seed": (settings.seed + number + 1) % 2**31}), result), piece
+    )

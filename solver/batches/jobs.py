@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from tradelift.models.errors import InputError
-from tradelift.models.results.lifting import SolveResult
+from tradelift.models.results.common import Result
 from tradelift.models.specs.grid import Grid
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.requirements import KEYS
-from tradelift.solver.batches.trust import check
 from tradelift.solver.formats.options import Reading
 from tradelift.solver.formats.read import naming, open_file
 from tradelift.solver.formats.shipped import locate
 from tradelift.solver.formats.specs import overridden, validated
+from tradelift.solver.tasks.stored import check
 
 RESULT_SUFFIX = ".result.json"
 
@@ -31,7 +31,7 @@ class Job:
     name: str
     source: str
     spec: Instance | InputError
-    previous: SolveResult | None = None
+    previous: Result | None = None
     """Where the file is itself a result."""
     warnings: Sequence[str] = ()
     """About how the file was read."""
@@ -67,7 +67,7 @@ def jobs_in(path: Path, changes: Mapping[str, Any], folder: Path, reading: Readi
             loaded = open_file(path, "base", reading)
             keys = loaded.content
             if not isinstance(keys, dict) or "grid" not in keys:
-                previous = keys if isinstance(keys, SolveResult) else None
+                previous = keys if isinstance(keys, Result) else None
                 if previous is not None:
                     check(previous)
                 yield Job(_safe(path.stem), source, loaded.instance(changes), previous, loaded.remarks.warnings)

@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import jinja2
@@ -15,16 +16,14 @@ from matplotlib.ticker import LogLocator
 
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
-from tradelift.models.results.designs import FindDesignResult
-from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.models.results.summary import Row
-from tradelift.models.specs.balance import show
-from tradelift.models.specs.requirements import describe
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.batches.summary import SUMMARY, stored_rows
 from tradelift.solver.formats import pictures
-from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.write import check_output
+from tradelift.solver.runtime.atomic import write_atomically
+from tradelift.solver.tasks.contract import Details
+from tradelift.solver.tasks.registry import task_of
 
 CHARTED = 80
 TABULATED_CELLS = 4_000
@@ -36,24 +35,9 @@ class _Section:
     result: Result | None
     pattern: str | None
 
-    @property
-    def comparison(self) -> list[list[object]]:
-        return self.result.comparison() if isinstance(self.result, OptimizeResult) else []
-
-    @property
-    def asked(self) -> str:
-        """What the code had to meet, without which its N and its status cannot be judged."""
-        if self.result is None or self.row.task not in ("solve", "optimize", "couple"):
-            return ""
-        spec = self.result.spec
-        girth = "girth 6 if possible" if self.row.task == "optimize" and spec.tolerates_four_cycles() else None
-        fixed = f"N = {spec.lifting.fixed}" if spec.lifting.fixed else None
-        return "; ".join(filter(None, [girth or f"girth {spec.girth}", describe(spec.requirements()), fixed]))
-
-    @property
-    def base_blocks(self) -> list[str]:
-        design = self.result.design if isinstance(self.result, FindDesignResult) else None
-        return [show(block) for block in (design and design.base_blocks) or ()]
+    @cached_property
+    def details(self) -> Details:
+        return Details() if self.result is None else task_of(self.result).details(self.result)
 
 
 def report(folder: str | Path, path: str | Path) -> list[Row]:
@@ -66,7 +50,7 @@ def report(folder: str | Path, path: str | Path) -> list[Row]:
             f"{folder}: " + ("no *.result.json file is in this folder" if folder.is_dir() else "no such folder")
         )
     rows = [section.row for section in sections]
-    solved = [row for row in rows if row.lifting is not None and row.task == "solve"]
+    solved = [row for row in rows if row.lifting is not None and row.lower_bound is not None]
     template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
         Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     )
@@ -117,11 +101,9 @@ def _embedded(content: bytes, kind: str) -> str:
 
 
 def _pattern(result: Result) -> str | None:
-    try:
-        code = Code.from_result(result)
-    except InputError:
+    if not result.holds_code:
         return None
-    buffer = io.BytesIO()
+    code, buffer = Code.from_result(result), io.BytesIO()
     image.imsave(
         buffer, pictures.raster(code.h, 900), cmap="Blues", vmin=0, vmax=1, format="png", metadata={"Software": ""}
     )

@@ -11,32 +11,30 @@ from queue import Empty
 from typing import Any
 
 from tradelift.models.errors import InputError
-from tradelift.models.results.coupling import CoupleResult
-from tradelift.models.results.designs import PackResult
-from tradelift.models.results.lifting import SolveResult
-from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.models.results.summary import BatchSummary, Row
 from tradelift.models.specs.settings import Settings, cores
-from tradelift.solver.batches.helpers import helper_request, open_liftings
+from tradelift.solver.analysis.code import RANK_SECONDS
+from tradelift.solver.batches.helpers import helper_request
 from tradelift.solver.batches.jobs import Job, instance_files, jobs_in
 from tradelift.solver.batches.pool import LocalPool, Pool, PoolLost
 from tradelift.solver.batches.store import Slot, Store
 from tradelift.solver.batches.summary import SUMMARY, row_of, stored_rows, summary_csv
-from tradelift.solver.batches.trust import carried_over
 from tradelift.solver.batches.worker import Message, Request
-from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.options import Reading
 from tradelift.solver.formats.specs import result_from
-from tradelift.solver.lifting.account import with_size
-from tradelift.solver.lifting.solve import RANK_SECONDS, continued_seed
+from tradelift.solver.runtime.atomic import write_atomically
 from tradelift.solver.runtime.budget import GRACE, Interrupted
 from tradelift.solver.runtime.signals import Guard
+from tradelift.solver.tasks.registry import task_of
+from tradelift.solver.tasks.stored import carried_over
 
 Progress = Callable[[Sequence[Row], Sequence[Row]], None]
 """Called with the rows that are finished and those that are running."""
 
 HELP_AFTER = 2.0
 """Seconds after which an instance counts as hard."""
+MOST_CRASHES = 3
+"""After so many of its helpers have failed, an instance gets no more."""
 LOSSES, STEADY_SECONDS = 3, 600.0
 """An instance that loses so many workers, each within this time, is taken to kill them. Others leave for reasons of
 their own, such as the end of their time on a shared cluster."""
@@ -99,10 +97,9 @@ class _Active:
     place: int
     slot: Slot
     started: float = field(default_factory=time.monotonic)
-    earlier_seconds: float = 0.0
     main: int | None = None
     helpers: dict[int, int | None] = field(default_factory=dict)
-    """The ticket of each helper, and its N if it has one."""
+    """The ticket of each helper, and its piece if it has one."""
     helped: int = 0
     crashes: int = 0
     launched: float = 0.0
@@ -180,13 +177,8 @@ class _Run:
             self._launch(active)
 
     def _launch(self, active: _Active) -> None:
-        stored, settings = active.slot.result, self._settings
-        active.launched, active.earlier_seconds = time.monotonic(), stored.search_seconds if stored else 0.0
-        if not isinstance(stored, SolveResult):
-            # `solve` changes its seed by itself.
-            settings = settings.model_copy(update={"seed": continued_seed(settings.seed, active.earlier_seconds)})
-        previous = stored if isinstance(stored, SolveResult | OptimizeResult | PackResult | CoupleResult) else None
-        active.main = self._start(active, Request(active.slot.spec, settings, previous))
+        active.launched = time.monotonic()
+        active.main = self._start(active, Request(active.slot.spec, self._settings, active.slot.result))
 
     def _start(self, active: _Active, request: Request) -> int:
         ticket = next(self._tickets)
@@ -196,14 +188,13 @@ class _Run:
 
     def _add_helper(self) -> bool:
         for active in sorted(self._actives(), key=lambda active: len(active.helpers)):
-            result = active.slot.result
-            if not isinstance(result, SolveResult) or result.settled or result.base_cut_short:
-                continue
-            if time.monotonic() > active.started + HELP_AFTER and active.crashes < 3:
-                request = helper_request(result, self._settings, active.helpers.values(), active.helped)
-                active.helpers[self._start(active, request)] = request.spec.lifting.fixed
-                active.helped += 1
-                return True
+            is_hard = time.monotonic() > active.started + HELP_AFTER and active.crashes < MOST_CRASHES
+            if is_hard and (result := active.slot.result) is not None:
+                work = helper_request(result, self._settings, active.helpers.values(), active.helped)
+                if work is not None:
+                    active.helpers[self._start(active, work.request)] = work.piece
+                    active.helped += 1
+                    return True
         return False
 
     def _make_room(self, size: int) -> None:
@@ -220,21 +211,18 @@ class _Run:
         if (active := self._owners.get(ticket)) is None:
             return None
         if message.kind in ("progress", "done"):
-            result = result_from(json.loads(message.text))
-            # `solve` adds the time of the result that it continues by itself.
-            earlier = 0.0 if isinstance(result, SolveResult) else active.earlier_seconds
-            self._store.save(active.slot, result.after(earlier + result.search_seconds))
+            self._store.save(active.slot, result_from(json.loads(message.text)))
         if message.kind != "progress":
             del self._owners[ticket]
             active.helpers.pop(ticket, None)
             active.crashes += message.kind in ("error", "crashed")
             if ticket == active.main:
                 return self._main_ended(active, message)
-        if isinstance(known := active.slot.result, SolveResult) and active.helped:
+        if (known := active.slot.result) is not None and active.helped:
             if known.settled:
                 return self._end(active)
-            wanted = {None, *open_liftings(known)}
-            for helper in [helper for helper, lifting in active.helpers.items() if lifting not in wanted]:
+            wanted = {None, *(task_of(known).open_pieces(known) or ())}
+            for helper in [helper for helper, piece in active.helpers.items() if piece not in wanted]:
                 self._drop(helper)
         return None
 
@@ -258,10 +246,10 @@ class _Run:
     def _end(self, active: _Active) -> None:
         for ticket in [ticket for ticket, owner in self._owners.items() if owner is active]:
             self._drop(ticket)
-        if isinstance(result := active.slot.result, SolveResult) and result.exponents and not result.code:
-            sized = with_size(result, 0 if self._stopping else RANK_SECONDS)
-            if sized.code is not None:
-                self._store.save(active.slot, sized)
+        if (result := active.slot.result) is not None:
+            completed = task_of(result).completed(result, 0 if self._stopping else RANK_SECONDS)
+            if completed is not result:
+                self._store.save(active.slot, completed)
         self._rows[active.place] = active.row()
 
     def _drop(self, ticket: int) -> None:

@@ -1,6 +1,6 @@
 """The folder of results. Several runs may use it at once: each change is made under a lock and written atomically.
 
-A file that is replaced by anything but a better answer to the same question is kept under another name.
+A file that is replaced by anything but a better answer for the same instance is kept under another name.
 """
 
 import os
@@ -13,13 +13,13 @@ from filelock import FileLock
 
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
-from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.batches.jobs import RESULT_SUFFIX, digest
-from tradelift.solver.batches.trust import carried_over, check, combined, restated
-from tradelift.solver.formats.atomic import rename, write_atomically
 from tradelift.solver.formats.read import load_search
 from tradelift.solver.formats.specs import to_json
+from tradelift.solver.runtime.atomic import rename, write_atomically
+from tradelift.solver.tasks.registry import task_of
+from tradelift.solver.tasks.stored import carried_over, check
 
 
 @dataclass(eq=False)
@@ -77,11 +77,10 @@ class Store:
 
     def save(self, slot: Slot, result: Result) -> None:
         """Combine the result with what the slot holds by now, and write that."""
-        if isinstance(result, SolveResult) and result.spec.lifting != slot.spec.lifting:
-            result = restated(result, slot.spec)
+        result = (task := task_of(result)).as_whole(result, slot.spec)
         with self.locked():
             self._refresh(slot)
-            slot.result = result if slot.result is None else combined(slot.result, result)
+            slot.result = result if slot.result is None else task.merged(slot.result, result)
             self._write(slot)
         self.claimed.add(slot.name.casefold())
 
@@ -97,7 +96,7 @@ class Store:
         if slot.stamp is not None and slot.stamp == _stamp(path):
             return None
         stored, slot.stamp = self._read(slot, path), None
-        if stored is not None and (other := _question(getattr(stored, "kind", ""), stored.spec)) != question:
+        if stored is not None and (other := _question(stored.kind, stored.spec)) != question:
             if stored.source != slot.source and not slot.private:
                 self._make_private(slot)
                 return self._refresh(slot)
@@ -109,7 +108,7 @@ class Store:
         else:
             stored = self._read(slot, path.with_name(f"{path.name}.{question}.earlier"))
         if stored is not None:
-            slot.result = stored if slot.result is None else combined(stored, slot.result)
+            slot.result = stored if slot.result is None else task_of(stored).merged(stored, slot.result)
         return None
 
     def _read(self, slot: Slot, path: Path) -> Result | None:
@@ -126,17 +125,14 @@ class Store:
         return result
 
     def _make_private(self, slot: Slot) -> None:
-        """The suffix follows from the source. If the files have moved, a result for the same question keeps its own."""
+        """The suffix follows from the source. If the files have moved, a result for the same instance keeps its own."""
         name, question = f"{slot.name}-{digest(slot.source)}", _question(slot.spec.default_task(), slot.spec)
         for path in (
             [] if self._path(name).exists() else self.folder.glob(f"{slot.name}-{'[0-9a-f]' * 10}{RESULT_SUFFIX}")
         ):
             with suppress(InputError):
                 other, stored = path.name.removesuffix(RESULT_SUFFIX), load_search(path)
-                if (
-                    other.casefold() not in self.claimed
-                    and _question(getattr(stored, "kind", ""), stored.spec) == question
-                ):
+                if other.casefold() not in self.claimed and _question(stored.kind, stored.spec) == question:
                     name = other
         slot.name, slot.private = name, True
 

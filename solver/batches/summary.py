@@ -5,38 +5,20 @@ from pathlib import Path
 
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
-from tradelift.models.results.coupling import CoupleResult
-from tradelift.models.results.designs import DesignResult
-from tradelift.models.results.lifting import SolveResult
-from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.models.results.summary import Row
 from tradelift.solver.batches.jobs import RESULT_SUFFIX
-from tradelift.solver.batches.trust import check
 from tradelift.solver.formats.read import load_search
 from tradelift.solver.formats.write import csv_text
+from tradelift.solver.tasks.stored import check
 
 SUMMARY = "summary.csv"
 
 
 def row_of(name: str, result: Result, notes: Sequence[str] = ()) -> Row:
     """The row of a result."""
-    keys: dict[str, object] = {"detail": result.reason}
-    cited, reached, lower = result.spec.published, None, None
-    if isinstance(result, SolveResult):
-        reached, lower = result.lifting, result.lower_bound
-        keys |= {"lifting": reached, "published": cited and cited.lifting}
-        if not result.base_cut_short:
-            keys |= result.bounds.by_name()
-    elif isinstance(result, OptimizeResult):
-        keys["lifting"] = result.lifting if result.exponents else None
-    elif isinstance(result, CoupleResult):
-        reached, lower = result.memory, result.lower_bound
-        keys["published"] = cited and cited.memory
-    elif isinstance(result, DesignResult):
-        keys["detail"] = f"{result.blocks} blocks, {result.trades} trades, girth {result.girth or 'infinite'}"
-    keys |= {"lower_bound": lower, "gap": None if reached is None or lower is None else reached - lower}
-    keys |= {"name": name, "task": getattr(result, "kind", None), "status": result.status}
-    return Row.model_validate(keys | {"seconds": round(result.search_seconds, 2), "note": "; ".join(notes)})
+    keys = {"name": name, "task": result.kind, "status": result.status, "detail": result.reason}
+    run = {"seconds": round(result.search_seconds, 2), "note": "; ".join(notes)}
+    return Row.model_validate({**keys, **run, **result.summary_keys()})
 
 
 def stored_rows(folder: Path, except_names: Collection[str] = ()) -> Iterator[tuple[Row, Result | None]]:

@@ -6,16 +6,17 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from queue import SimpleQueue
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from tradelift import solver
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.formats.specs import result_from
-from tradelift.solver.runtime.budget import Task, stoppable
+from tradelift.solver.formats.specs import instance_from, result_from
+from tradelift.solver.runtime.budget import Background, stoppable
 from tradelift.solver.runtime.child import line_to_parent
+from tradelift.solver.tasks.contract import Task
+from tradelift.solver.tasks.registry import task_named
 
 FIRST_CHECKPOINT = 0.3
 """A search that ends sooner than this many seconds reports only its result."""
@@ -57,7 +58,7 @@ def run_request(request: str, send: Callable[[Message], None], cancelled: Callab
                     send(Message("progress", (sent := latest[-1]).model_dump_json()))
                     del latest[:-1]
 
-        watcher = Task(watch)
+        watcher = Background(watch)
         try:
             return Message("done", _search(request, latest.append).model_dump_json())
         except InputError as error:
@@ -74,10 +75,9 @@ def run_request(request: str, send: Callable[[Message], None], cancelled: Callab
 
 def _search(request: str, on_progress: Callable[[Result], None]) -> Result:
     spec, settings, previous = json.loads(request)
-    instance = Instance.model_validate(spec)
-    extra: dict[str, Any] = {"previous": result_from(previous)} if previous else {}
-    function: Callable[..., Result] = getattr(solver, instance.default_task().replace("-", "_"))
-    return function(instance, Settings.model_validate(settings), on_progress=on_progress, **extra)
+    instance = instance_from(spec)
+    task: Task[Result] = task_named(instance.default_task())
+    return task.continued(instance, Settings.model_validate(settings), previous and result_from(previous), on_progress)
 
 
 def _serve() -> None:

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from tradelift.solver.cli import options
+from tradelift.solver.cli import options, summaries
 from tradelift.solver.cli.reading import AS_IT_IS, reads_base
-from tradelift.solver.cli.terminal import live, say, warn
+from tradelift.solver.cli.terminal import live, say, table, warn
 from tradelift.solver.formats.options import Reading
 from tradelift.solver.runtime.signals import INTERRUPTED
+
+if TYPE_CHECKING:
+    from tradelift.models.results.summary import Row
 
 SHOWN = 20
 """So many of the files that were passed over are named; the JSON has all."""
@@ -44,7 +47,7 @@ def command(
     """
     from tradelift.models.results.summary import BatchSummary, Row
     from tradelift.solver import Interrupted, batch
-    from tradelift.solver.cli import steps, summaries
+    from tradelift.solver.cli import steps
     from tradelift.solver.formats.specs import to_json
 
     settings, code = steps.settings_from(time_limit, workers, seed, engine=engine), 0
@@ -71,7 +74,32 @@ def command(
     statuses = {row.status for row in summary.rows[: summary.instances]}
     warn(f"Wrote {output / 'summary.csv'}; {summary.skipped} of {len(summary.rows)} were settled already.")
     if passed := summary.passed_over:
-        names = ", ".join(passed[:SHOWN]) + ", …" * (len(passed) > SHOWN)
+        names = ", ".join(passed if len(passed) <= SHOWN else [*passed[:SHOWN], "…"])
         warn(f"Passed over {len(passed)} files that are not .toml or .json; name one to run it: {names}")
-    say(to_json(summary).rstrip() if as_json else summaries.of_rows(summary.rows))
+    say(to_json(summary).rstrip() if as_json else _summary(summary.rows))
     raise typer.Exit(code or (2 if "error" in statuses else int("crashed" in statuses)))
+
+
+def _summary(rows: "Sequence[Row]") -> str:
+    """N against the bounds, and below it what went wrong."""
+    header = (
+        "instance",
+        "status",
+        "N",
+        "lower",
+        "g6",
+        "g6 trade",
+        "g8",
+        "g8 trade",
+        "counting",
+        "published",
+        "gap",
+        "s",
+        "",
+    )
+    cells = [
+        (*row.model_dump(exclude={"task", "detail", "note"}).values(), "" if row.task == "solve" else row.detail)
+        for row in rows
+    ]
+    notes = [f"{row.name}: {row.note}".replace("\n", " ") for row in rows if row.note]
+    return summaries.paragraphs(table([header, *cells], left=(0, 1, 12)), "\n".join(notes))

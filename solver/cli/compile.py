@@ -9,9 +9,10 @@ def command() -> None:
 
     from tradelift.models.specs.settings import cores
     from tradelift.solver.runtime.budget import Budget
-    from tradelift.solver.runtime.cache import GROUPS, cache_folder, ensure_compiled
+    from tradelift.solver.runtime.cache import cache_folder
+    from tradelift.solver.runtime.compiling import GROUPS, ensure_compiled
 
-    # Each group is compiled by a process of its own, which ends with this one.
+    # Each group is compiled by a process of its own.
     budget = Budget()
     with ThreadPoolExecutor(cores()) as pool:
         try:

@@ -1,12 +1,16 @@
 """`tradelift couple`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tradelift.solver.cli import options
+from tradelift.solver.cli import options, summaries
 from tradelift.solver.cli.reading import AS_IT_IS, reads_pattern
+from tradelift.solver.cli.terminal import table
 from tradelift.solver.formats.options import Reading
+
+if TYPE_CHECKING:
+    from tradelift.models.results.coupling import CoupleResult
 
 
 @reads_pattern
@@ -32,7 +36,7 @@ def command(
 ) -> None:
     """Build a spatially coupled code from a design or a base matrix."""
     from tradelift.solver import couple
-    from tradelift.solver.cli import steps, summaries
+    from tradelift.solver.cli import steps
 
     settings = steps.settings_from(time_limit, workers, seed, engine=engine)
     steps.check_outputs(output, keep=[file])
@@ -43,7 +47,44 @@ def command(
         file,
         lambda show: couple(spec, settings, on_progress=show),
         lambda found: found.reason if found.code else "searching",
-        summaries.of_couple,
+        _summary,
         as_json,
         output,
+    )
+
+
+def _summary(result: "CoupleResult") -> str:
+    """The chain, and the paper's comparison."""
+    other, lines = result.comparison, [summaries.opening(result)]
+    if result.code is not None:
+        period = "no period below its length" if result.period is None else f"period {result.period}"
+        lines += [
+            summaries.size(result.code, result.girth),
+            f"{result.length} times, slabs of {result.slab_rows} rows, {period}",
+        ]
+    lines += [f"short cycle: {summaries.of_cycle(cycle)}" for cycle in result.short_cycles]
+    rows = [
+        ("", "memory", "constraint length"),
+        ("this chain", result.memory, result.constraint_length),
+        ("the paper's necessary condition", other.necessary_memory, None),
+        (
+            f"least for time-invariant ({other.column_weight},{other.row_weight}) at girth 6",
+            other.time_invariant_memory,
+            other.time_invariant_constraint_length,
+        ),
+    ]
+    orders = None
+    if result.orders is not None:
+        short = all(len(str(point)) == 1 for pair in result.orders[0] for point in pair)
+        texts = [
+            " ".join(f"{x}{y}" if short else f"{x},{y}" for x, y in order) for order in result.orders[: result.period]
+        ]
+        fits = len(texts) <= 12 and len(texts[0]) <= summaries.WIDEST
+        orders = (
+            "\n".join(f"t = {t}: {text}" for t, text in enumerate(texts, 1))
+            if fits
+            else "For the orders, see --json or -o."
+        )
+    return summaries.paragraphs(
+        "\n".join(lines), orders, result.exponents and summaries.exponents("Delays", result.exponents), table(rows)
     )

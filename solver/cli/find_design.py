@@ -1,10 +1,13 @@
 """`tradelift find-design`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tradelift.solver.cli import options
+from tradelift.solver.cli import options, summaries
+
+if TYPE_CHECKING:
+    from tradelift.models.results.designs import FindDesignResult
 
 
 def command(
@@ -24,7 +27,7 @@ def command(
     """Find a super-simple directed design; -o writes it as an instance."""
     from tradelift.models import DesignRequest, Instance
     from tradelift.solver import find_design
-    from tradelift.solver.cli import steps, summaries
+    from tradelift.solver.cli import steps
     from tradelift.solver.formats.specs import validated
 
     settings = steps.settings_from(time_limit, workers, seed)
@@ -37,7 +40,20 @@ def command(
         "find-design",
         lambda show: find_design(spec, settings, on_progress=show),
         lambda found: f"trying {'; '.join(found.groups_tried)}",
-        summaries.of_find_design,
+        _summary,
         as_json,
         output,
     )
+
+
+def _summary(result: "FindDesignResult") -> str:
+    """The base blocks, or the groups that were tried."""
+    from tradelift.models.specs.balance import show
+
+    if result.design is None:
+        return summaries.paragraphs(
+            summaries.opening(result), result.groups_tried and f"Groups tried: {'; '.join(result.groups_tried)}"
+        )
+    blocks = " ".join(map(show, result.design.base_blocks or []))
+    size = f"{len(result.blocks or [])} blocks; H has {summaries.size(None, result.girth)}"
+    return f"{summaries.opening(result)}\n{blocks}\n{size}"

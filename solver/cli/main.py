@@ -11,23 +11,29 @@ import typer
 
 from tradelift.models.errors import InputError
 from tradelift.solver.cli.simulate import spread_lists
-from tradelift.solver.cli.start import put_off_collecting, put_off_unused_imports
 from tradelift.solver.cli.terminal import prepare_streams, warn
 from tradelift.solver.runtime.budget import OutOfTime, stoppable
 from tradelift.solver.runtime.signals import INTERRUPTED, Guard, ignore_stops, stop_like_ctrl_c
+from tradelift.solver.tasks.registry import TASKS
 
-COMMANDS = (
-    *("solve", "optimize", "bounds", "design", "pack", "couple", "find-design"),
-    *("verify", "inspect", "convert", "simulate", "draw"),
+OTHER_COMMANDS = (
+    *("bounds", "verify", "inspect", "convert", "simulate", "draw"),
     *("batch", "report", "instances", "reproduce", "schema", "compile"),
 )
+FIRST_COLLECTION = 400_000
+"""Objects. Imports make about this many and free none, so looking among them for garbage is in vain."""
+
+
+def commands() -> list[str]:
+    """Each is the function `command` in the module of its name."""
+    return [*TASKS, *OTHER_COMMANDS]
 
 
 def _application(arguments: list[str]) -> typer.Typer:
     """With only the command that is named, since typer prepares the options of all that it is given."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
-    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+    for name in [name for name in arguments[:1] if name in commands()] or commands():
         app.command(name)(import_module(f"tradelift.solver.cli.{name.replace('-', '_')}").command)
     return app
 
@@ -51,8 +57,6 @@ def _options(
 def run(arguments: list[str]) -> int:
     """Run a command and return its exit code."""
     try:
-        if arguments[1:] and "--help" not in arguments:
-            put_off_unused_imports()
         with stoppable():
             _application(arguments)(spread_lists(arguments), prog_name="tradelift")
     except SystemExit as leaving:
@@ -68,10 +72,22 @@ def run(arguments: list[str]) -> int:
     return 0
 
 
+def _put_off_collecting() -> None:
+    """Let the garbage collector start late, and work as usual from then on."""
+    usual = gc.get_threshold()
+
+    def as_usual(phase: str, details: object) -> None:
+        gc.set_threshold(*usual)
+        gc.callbacks.remove(as_usual)
+
+    gc.set_threshold(FIRST_COLLECTION)
+    gc.callbacks.append(as_usual)
+
+
 def main() -> None:
     """The `tradelift` command. A request to terminate, or a closed terminal, is handled like Ctrl-C."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    put_off_collecting()
+    _put_off_collecting()
     prepare_streams()
     stop_like_ctrl_c()
     with Guard():

@@ -44,15 +44,19 @@ def of_distance(found: Inspection) -> str:
 def of_inspection(found: Inspection) -> str:
     """The measurements."""
     lost = found.columns - found.rank - found.dimension
+    blocks = f", circulant blocks of N = {found.lifting}" if found.lifting else ""
+    losses = f", and {lost} more lost to puncturing" if lost else ""
+    punctured = f", with {found.punctured} columns punctured" if found.punctured else ""
     rows = [
-        ("H", f"{found.rows}×{found.columns}" + f", circulant blocks of N = {found.lifting}" * bool(found.lifting)),
+        ("H", f"{found.rows}×{found.columns}{blocks}"),
         ("column weights", _weights(found.column_degrees)),
         ("row weights", _weights(found.row_degrees)),
-        ("rank", f"{found.rank}; dimension {found.dimension}" + f", and {lost} more lost to puncturing" * bool(lost)),
-        ("rate", f"{found.rate:.4f}" + f", with {found.punctured} columns punctured" * bool(found.punctured)),
-        *[("shortened", f"{found.shortened} bits, which H and all figures leave out")] * bool(found.shortened),
-        ("girth", f"{found.girth or 'no cycle'}"),
+        ("rank", f"{found.rank}; dimension {found.dimension}{losses}"),
+        ("rate", f"{found.rate:.4f}{punctured}"),
     ]
+    if found.shortened:
+        rows.append(("shortened", f"{found.shortened} bits, which H and all figures leave out"))
+    rows.append(("girth", f"{found.girth or 'no cycle'}"))
     if found.girth and found.shortest_cycle:
         counts = f"{found.shortest_cycles} of length {found.girth}, {found.next_cycles} of length {found.girth + 2}"
         rows += [("cycles", counts), ("a shortest one", of_cycle(found.shortest_cycle))]
@@ -60,8 +64,8 @@ def of_inspection(found: Inspection) -> str:
         rows.append(("minimum distance", of_distance(found)))
         if found.distance.codeword:
             unsent = len(found.distance.codeword) - (found.distance.upper_bound or 0)
-            ones = ", ".join(map(str, found.distance.codeword)) + f" ({unsent} punctured)" * bool(unsent)
-            rows.append(("lightest codeword", f"columns {ones}"))
+            ones = ", ".join(map(str, found.distance.codeword))
+            rows.append(("lightest codeword", f"columns {ones} ({unsent} punctured)" if unsent else f"columns {ones}"))
     return "\n\n".join(filter(None, [table(rows, left=(0, 1)), _of_ace(found), _of_trapping_sets(found)]))
 
 

@@ -1,14 +1,18 @@
 """`tradelift optimize`."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
 from tradelift.solver.cli import decoder as decoding
-from tradelift.solver.cli import options
+from tradelift.solver.cli import options, summaries
 from tradelift.solver.cli.reading import AS_IT_IS, lifts_base
+from tradelift.solver.cli.terminal import table
 from tradelift.solver.formats.options import Reading
+
+if TYPE_CHECKING:
+    from tradelift.models.results.optimizing import OptimizeResult
 
 
 @lifts_base
@@ -51,7 +55,7 @@ def command(
     """Find the code that decodes best, or has the fewest short cycles, at a given N."""
     from tradelift.models import OptimizeResult
     from tradelift.solver import optimize
-    from tradelift.solver.cli import quality, steps, summaries
+    from tradelift.solver.cli import quality, steps
     from tradelift.solver.formats.read import naming, open_file
     from tradelift.solver.formats.tables.shifts import Shifts, other_sets
     from tradelift.solver.runtime.budget import preparing
@@ -82,7 +86,7 @@ def command(
             if table.has_sets:
                 loaded.remarks.warnings += other_sets(sizes)
         spec = steps.instance_in(file, loaded, changes | {"code": loaded.code_keys()})
-    # A result may be replaced only by a better answer to its own question.
+    # A result may be replaced only by a better answer for its own instance.
     earlier = (
         loaded.content.spec.model_copy(update={"code": spec.code})
         if isinstance(loaded.content, OptimizeResult)
@@ -93,8 +97,27 @@ def command(
         file,
         lambda show: quality.warned(optimize(spec, settings, on_progress=show)),
         summaries.headline,
-        summaries.of_optimize,
+        _summary,
         as_json,
         output,
         reading.shifts_left,
+    )
+
+
+def _summary(result: "OptimizeResult") -> str:
+    """The code, beside the one that was given."""
+    if result.exponents is None:
+        return summaries.opening(result)
+    before, given, remarks = result.before, result.spec.code, []
+    if before and given and {some.lifting for some in result.cycles} != {given.lifting}:
+        remarks.append(f"The code before is the given table, which is for N = {given.lifting}, taken modulo N.")
+    if before and not before.allowed:
+        remarks.append("The code before does not meet the spec, so the new one need not rank above it.")
+    if result.objective == "error-rate":
+        remarks.append("The predictor only ranks codes, and less is better; `tradelift simulate` measures error rates.")
+    return summaries.paragraphs(
+        f"{summaries.opening(result)}\n{summaries.size(result.code, result.girth)}",
+        summaries.exponents(f"Exponent matrix, N = {result.lifting}", result.exponents),
+        table(result.comparison()),
+        "\n".join(remarks),
     )

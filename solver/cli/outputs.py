@@ -11,19 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from tradelift.models.errors import InputError
-from tradelift.models.results.codes import Simulation
-from tradelift.models.results.coupling import CoupleResult
-from tradelift.models.results.designs import PackResult
-from tradelift.models.results.lifting import SolveResult
-from tradelift.models.results.optimizing import OptimizeResult
+from tradelift.models.results.common import Answer, Result
 from tradelift.solver.cli.earlier import Earlier
 from tradelift.solver.cli.terminal import warn
 from tradelift.solver.formats.aff3ct import flags_needed
-from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.read import naming
 from tradelift.solver.formats.specs import to_json
 from tradelift.solver.formats.write import PICTURES, TABLES, save
-from tradelift.solver.runtime.budget import Task
+from tradelift.solver.runtime.atomic import write_atomically
+from tradelift.solver.runtime.budget import Background
+from tradelift.solver.tasks.registry import task_of
 
 PAUSE, PICTURE_PAUSE = 1.0, 20.0
 """The least seconds before a file is written, or written again. Drawing takes about a second."""
@@ -41,7 +38,7 @@ class Outputs:
         """The search puts each improvement here."""
         self._files = [_File(path, shifts_left) for path in sorted(dict.fromkeys(paths), key=_is_picture)]
         self._ended = threading.Event()
-        self._keepers = [Task(partial(file.keep, lambda: self.latest, self._ended)) for file in self._files]
+        self._keepers = [Background(partial(file.keep, lambda: self.latest, self._ended)) for file in self._files]
 
     def finish(self, answer: Any) -> tuple[list[str], list[str]]:
         """Write the answer, and return the remarks and the failures. It prints nothing, since printing can fail."""
@@ -89,7 +86,7 @@ class _File:
 
     def checkpoint(self, found: Any) -> None:
         """Whatever goes wrong here, the search goes on, and its end tries again."""
-        if found is None or found is self._saved or not self._is_worth_saving(found):
+        if found is None or found is self._saved or not (found.has_progress and self._can_hold(found)):
             return
         try:
             if not self._holds_better(found):
@@ -102,7 +99,7 @@ class _File:
             self._complained = True
 
     def write(self, answer: Any) -> list[str]:
-        if self.path.suffix.lower() != ".json" and not _has_code(answer):
+        if not self._can_hold(answer):
             return [f"There is no code, so {self.path} was not written."]
         remarks = [f"{self.path} held a better result; it is now {self._copy()}."] if self._holds_better(answer) else []
         warnings = self._save(answer)
@@ -110,16 +107,10 @@ class _File:
         warnings += flags_needed(answer, self.path)
         return [*remarks, f"Wrote {self.path}.", *(f"warning: {warning}" for warning in warnings)]
 
-    def _is_worth_saving(self, found: Any) -> bool:
-        if isinstance(found, Simulation):
-            return any(curve.points for curve in found.codes)
-        if isinstance(found, OptimizeResult):
-            return found.value is not None
-        if isinstance(found, PackResult):
-            return found.copies > 1
-        if isinstance(found, SolveResult) and self.path.suffix.lower() == ".json":
-            return bool(found.exponents or found.proofs or any(v.verdict == "solver" for v in found.verdicts))
-        return _has_code(found)
+    def _can_hold(self, found: Answer) -> bool:
+        """Only JSON can say that nothing was found."""
+        is_empty = isinstance(found, Result) and not found.holds_code and found.status in ("infeasible", "unknown")
+        return self.path.suffix.lower() == ".json" or not is_empty
 
     def _holds_better(self, found: Any) -> bool:
         """The file may hold anything, and no trouble with it may keep the new result from being saved."""
@@ -142,26 +133,8 @@ def _is_picture(path: Path) -> bool:
     return path.suffix.lower() in PICTURES
 
 
-def _has_code(answer: Any) -> bool:
-    named = any(getattr(answer, key, None) for key in ("exponents", "orders", "design"))
-    return named or getattr(answer, "status", None) not in ("infeasible", "unknown")
-
-
 def _completed(found: Any) -> Any:
-    """With the keys that a search leaves to its end."""
-    if isinstance(found, SolveResult):
-        from tradelift.solver.lifting.account import with_size
-
-        return with_size(found, RANK_SECONDS)
-    if isinstance(found, PackResult):
-        from tradelift.solver.designs.pack import with_matrix
-
-        return with_matrix(found)
-    if isinstance(found, CoupleResult):
-        from tradelift.solver.coupling.invariant import at_length
-
-        return at_length(found)
-    return found
+    return task_of(found).completed(found, RANK_SECONDS) if isinstance(found, Result) else found
 
 
 def _rescue(answer: Any) -> str:

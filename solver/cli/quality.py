@@ -1,16 +1,19 @@
 """What the commands that judge a code or a base do alike."""
 
 import re
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from tradelift.models.errors import InputError
-from tradelift.models.results.codes import Inspection, Simulation
-from tradelift.models.results.lifting import Bounds
-from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.solver.analysis.trapping import check_range
 from tradelift.solver.cli.terminal import warn
 
-Judgement = TypeVar("Judgement", Bounds, Inspection, OptimizeResult, Simulation)
+
+class _Warning(Protocol):
+    @property
+    def warnings(self) -> list[str]: ...
+
+
+Judgement = TypeVar("Judgement", bound=_Warning)
 
 
 def trapping_class(option: str, text: str) -> tuple[int, int]:
@@ -23,10 +26,6 @@ def trapping_class(option: str, text: str) -> tuple[int, int]:
 
 def warned(found: Judgement) -> Judgement:
     """The same result, once its warnings have been printed."""
-    if isinstance(found, Simulation):
-        texts = [f"{curve.name}: {text}" for curve in found.codes for text in curve.warnings]
-    else:
-        texts = found.warnings
-    for text in texts:
+    for text in found.warnings:
         warn(f"warning: {text}")
     return found

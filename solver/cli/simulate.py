@@ -2,16 +2,19 @@
 
 import math
 import re
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tradelift.models.errors import InputError
 from tradelift.solver.cli import decoder as decoding
-from tradelift.solver.cli import options
+from tradelift.solver.cli import options, summaries
 from tradelift.solver.cli.reading import AS_IT_IS, reads_code, with_own_options
-from tradelift.solver.cli.terminal import warn
+from tradelift.solver.cli.terminal import table, warn
 from tradelift.solver.formats.options import Reading
+
+if TYPE_CHECKING:
+    from tradelift.models.results.codes import ErrorRates, Simulation
 
 LISTS = ("--ebn0", "--esn0", "--crossover", "--bsc")
 """The options that take several numbers."""
@@ -51,7 +54,7 @@ def command(
 
     from tradelift.models import SimulationSpec
     from tradelift.solver import simulate
-    from tradelift.solver.cli import quality, steps, summaries
+    from tradelift.solver.cli import quality, steps
     from tradelift.solver.formats.specs import overridden, validated
     from tradelift.solver.formats.write import CURVES
 
@@ -75,8 +78,8 @@ def command(
     steps.run(
         "simulate",
         lambda show: quality.warned(simulate(codes, spec, settings, on_progress=show)),
-        lambda found: "\n" + summaries.of_simulation(found, running=True),
-        summaries.of_simulation,
+        lambda found: "\n" + _summary(found, running=True),
+        _summary,
         as_json,
         output,
     )
@@ -110,3 +113,40 @@ def _levels(option: str, text: str) -> list[float]:
     except (ValueError, OverflowError):
         pass
     raise InputError(f"{option}: expected numbers, or first:last:step with under 1000 steps; got {text!r}")
+
+
+def _summary(simulation: "Simulation", running: bool = False) -> str:
+    """A table for each code."""
+    parts, by_message = [], any(curve.punctured for curve in simulation.codes)
+    for curve in simulation.codes:
+        title = f"{curve.name}: length {curve.sent_length}"
+        if curve.punctured:
+            title += f" sent and {curve.punctured} punctured"
+        title += f", dimension {curve.dimension}, rate {curve.rate:.4f}"
+        if curve.shortened:
+            title += f", {curve.shortened} bits shortened"
+        title += f"; {simulation.decoder_name()}"
+        rows = [_point_columns(point, by_message) | {"": "" if running else _ending(point)} for point in curve.points]
+        body = table([list(rows[0]), *(list(row.values()) for row in rows)], ()) if rows else "no frame was finished"
+        parts.append(f"{title}\n{body}")
+    return summaries.paragraphs(*parts)
+
+
+def _point_columns(point: "ErrorRates", by_message: bool) -> dict[str, object]:
+    """The interval is that of the rate before it, by which the codes compare."""
+    columns: dict[str, object]
+    if point.crossover:
+        columns = {"crossover": f"{point.crossover:g}"}
+    else:
+        ebn0, esn0 = (f"{round(level or 0, 3):g}" for level in (point.ebn0, point.esn0))
+        columns = {"Eb/N0": ebn0, "Es/N0": esn0, "sigma": f"{point.sigma:.4f}"}
+    columns |= {"frames": point.frames, "errors": point.frame_errors, "FER": f"{point.fer:.3e}"}
+    message: dict[str, object] = {"message FER": f"{point.message_fer:.3e}"}
+    low, high = (by_message and point.message_fer_interval) or point.fer_interval
+    interval: dict[str, object] = {"95% interval": f"{low:.2e} to {high:.2e}"}
+    columns |= message | interval if by_message else interval | message
+    return columns | {"BER": f"{point.ber:.3e}", "message BER": f"{point.message_ber:.3e}"}
+
+
+def _ending(point: "ErrorRates") -> str:
+    return "ended by the clock" if point.timed_out else "" if point.complete else "fewer errors than asked for"

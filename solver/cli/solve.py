@@ -2,7 +2,6 @@
 
 import os
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
@@ -10,14 +9,17 @@ from typing import TYPE_CHECKING, Annotated, cast
 from typer import Exit, Option
 
 from tradelift.models.errors import InputError
-from tradelift.solver.cli import options
+from tradelift.solver.cli import options, summaries
 from tradelift.solver.cli.reading import AS_IT_IS, lifts_base
-from tradelift.solver.cli.terminal import live, warn
+from tradelift.solver.cli.terminal import live, table, warn
 from tradelift.solver.formats.options import Reading
+from tradelift.solver.runtime.clock import CLOCK
 from tradelift.solver.runtime.signals import INTERRUPTED
 
 if TYPE_CHECKING:
     from tradelift.models.results.lifting import SolveResult
+
+POINTER = "This is the first code found. For one that decodes well at this N, run `tradelift optimize`."
 
 
 @lifts_base
@@ -59,11 +61,11 @@ def command(
     """Find the least lifting degree N, and prove it where possible."""
     from tradelift.models.results.lifting import SolveResult
     from tradelift.solver import solve
-    from tradelift.solver.cli import steps, summaries
-    from tradelift.solver.formats.atomic import check_writable
+    from tradelift.solver.cli import steps
     from tradelift.solver.formats.read import load_search, naming
+    from tradelift.solver.runtime.atomic import check_writable
 
-    start = time.monotonic()
+    start = CLOCK.now()
     if export and (output or certificate or resume or as_json):
         raise InputError("--export does not search, so -o, --json, --certificate and --resume do not go with it")
     for path in filter(None, (certificate, export)):
@@ -89,7 +91,7 @@ def command(
         previous = previous or loaded.content
     if previous is not None and not isinstance(previous, SolveResult):
         raise InputError(f"{resume}: this is no result of solve")
-    # A result may be replaced only by more of the answer to its own question.
+    # A result may be replaced only by more of the answer for its own instance.
     inputs = {file: loaded.content, str(resume or file): previous or loaded.content}
     questions = {name: held.spec.question() for name, held in inputs.items() if isinstance(held, SolveResult)}
     steps.check_outputs(output, keep=[name for name in inputs if questions.get(name) != spec.question()])
@@ -100,12 +102,12 @@ def command(
         return results[0]
 
     try:
-        steps.run(file, search, summaries.headline, summaries.of_solve, as_json, output, reading.shifts_left)
+        steps.run(file, search, summaries.headline, _summary, as_json, output, reading.shifts_left)
     except Exit as leaving:
         if certificate and leaving.exit_code == INTERRUPTED:
             warn(f"The search was interrupted, so {certificate} was not written.")
         elif certificate:
-            _certify(results[0], certificate, time_limit and time_limit - (time.monotonic() - start))
+            _certify(results[0], certificate, time_limit and time_limit - (CLOCK.now() - start))
         raise
 
 
@@ -119,8 +121,8 @@ def _certify(result: "SolveResult", path: Path, seconds: float | None) -> None:
     """The result has been saved and printed by now."""
     from tradelift.models import Coverage, Settings
     from tradelift.solver import Interrupted, certify
-    from tradelift.solver.certifying.certify import CONTRADICTED
-    from tradelift.solver.verifying.claims import in_words
+    from tradelift.solver.certificates.claims import in_words
+    from tradelift.solver.certificates.writer.certify import CONTRADICTED
 
     settings = Settings(time_limit=None if seconds is None else max(seconds, sys.float_info.min))
     with live("certifying"):
@@ -133,3 +135,27 @@ def _certify(result: "SolveResult", path: Path, seconds: float | None) -> None:
         warn(f"warning: not covered: {in_words(runs)}, since {why}")
     if interrupted or CONTRADICTED in coverage.uncovered:
         raise Exit(INTERRUPTED if interrupted else 1)
+
+
+def _summary(result: "SolveResult") -> str:
+    """The code, the verdict on each N, and N beside each bound."""
+    lifting, exponents, cited = result.lifting, result.exponents, result.spec.published
+    words = {"bound": "excluded by a bound", "solver": "excluded by a solver", "open": "open", "found": "found"}
+    verdicts = [
+        (f"{v.first}–{v.last}" if v.last > v.first else v.first, words[v.verdict], v.by or "") for v in result.verdicts
+    ]
+    values = result.bounds.by_name() | {"published": cited and cited.lifting}
+    bounds = [(name, value, lifting) for name, value in values.items() if value is not None]
+    matrix = None
+    if exponents is not None:
+        matrix = summaries.exponents("Exponent matrix", exponents)
+        if "too large" in matrix and result.spec.base.tie and (copies := len(result.moves or [0])) > 1:
+            first = [row[: len(row) // copies] for row in exponents]
+            matrix = summaries.exponents(f"Exponent matrix, first of {copies} tied copies", first)
+    return summaries.paragraphs(
+        summaries.opening(result) + (f"\n{summaries.size(result.code, result.girth)}" if exponents else ""),
+        matrix,
+        table([("N", "verdict", "by"), *verdicts], left=(0, 1, 2)) if verdicts else None,
+        None if result.inevitable_cycle else table([("bound", "value", "N"), *bounds]),
+        POINTER if exponents and result.spec.lifting.fixed else None,
+    )

@@ -50,10 +50,13 @@ def instance_in(file: str, loaded: Loaded, changes: Mapping[str, Any] | None = N
         subject = f"a design of {len(spec.design.all_blocks)} blocks on {sum(map(len, groups))} points, index {index}"
     elif spec.base.matrix is not None:
         subject = f"a {len(spec.base.matrix)}×{len(spec.base.matrix[0])} base matrix"
-        subject += f" with {len(spec.base.punctured)} columns punctured" * bool(spec.base.punctured)
+        if spec.base.punctured:
+            subject += f" with {len(spec.base.punctured)} columns punctured"
     else:
         subject = "the parameters of a design to find"
-    _announce(file, loaded, subject + f", for girth {spec.girth}" * ("girth" in (changes or {})))
+    if "girth" in (changes or {}):
+        subject += f", for girth {spec.girth}"
+    _announce(file, loaded, subject)
     return spec
 
 
@@ -69,8 +72,11 @@ def code_in(file: str, loaded: Loaded) -> Code:
     (rows, columns), size = code.h.shape, code.lifting
     subject = f"H of {rows} rows and {columns} columns"
     subject += f", {rows // size}×{columns // size} blocks of N = {size}" if size else ""
-    subject += f", {len(code.punctured)} columns punctured" * bool(len(code.punctured))
-    _announce(file, loaded, subject + f", {code.shortened} more shortened" * bool(code.shortened))
+    if len(code.punctured):
+        subject += f", {len(code.punctured)} columns punctured"
+    if code.shortened:
+        subject += f", {code.shortened} more shortened"
+    _announce(file, loaded, subject)
     return code
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from tradelift.models.results.coupling import CoupleResult
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.analysis.previous import check_previous
 from tradelift.solver.coupling.invariant import at_length, invariant_results
 from tradelift.solver.coupling.varying import varying_results
 from tradelift.solver.runtime.budget import Budget, supervise
+from tradelift.solver.tasks.stored import check_previous
 
 
 def couple(

@@ -13,7 +13,7 @@ from tradelift.models import limits
 from tradelift.models.cycles.conditions import InevitableCycle, cycle_conditions
 from tradelift.models.cycles.delays import Delays
 from tradelift.models.cycles.system import System
-from tradelift.models.errors import InputError
+from tradelift.models.errors import InputError, WrongCode
 from tradelift.models.matrices.chain import compare
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.models.results.coupling import CoupleResult
@@ -22,11 +22,11 @@ from tradelift.models.specs.instance import CouplingSpec, Instance
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.chains import terminate
 from tradelift.solver.analysis.rank import code_size
-from tradelift.solver.analysis.verify import WrongCode, verify_girth
 from tradelift.solver.engines.attempt import Attempt, Wanted
 from tradelift.solver.engines.greedy import choose_greedily
-from tradelift.solver.runtime.budget import Budget, Task
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.budget import Background, Budget
+from tradelift.solver.runtime.compiling import ensure_compiled
+from tradelift.solver.verification.code import verify_girth
 
 SCOPE = " for chains of every length"
 """A very short chain may hold none of the cycles that the conditions rule out."""
@@ -77,8 +77,10 @@ def invariant_results(
 
 def at_length(result: CoupleResult) -> CoupleResult:
     """The same code, terminated at the length that was asked for. The search works on the length that verifies it."""
-    length = result.spec.coupling and result.spec.coupling.length
-    return result if result.exponents is None or not length else _with_code(result, result.exponents, length)
+    length = result.spec.coupling.length if result.spec.coupling else None
+    if result.exponents is None or length in (None, result.length):
+        return result
+    return _with_code(result, result.exponents, length)
 
 
 def _with_code(result: CoupleResult, exponents: Exponents, length: int | None = None) -> CoupleResult:
@@ -133,7 +135,7 @@ def _narrow(
         engines = {key: engines.get(key) or _engine(delays, *key, seed) for key in plan[settings.engine]}
         jobs = [partial(engine, effort, budget.running) for engine in engines.values()]
         attempts = (
-            [task.result() for task in list(map(Task, jobs))] if settings.workers > 1 else [job() for job in jobs]
+            [task.result() for task in list(map(Background, jobs))] if settings.workers > 1 else [job() for job in jobs]
         )
         before, improved = lower, False
         for (name, memory), attempt in zip(list(engines), attempts, strict=True):

@@ -11,7 +11,7 @@ import numpy as np
 from tradelift.models import limits
 from tradelift.models.arrays import Ints, row_lists
 from tradelift.models.designs.trades import matrix_of
-from tradelift.models.errors import InputError
+from tradelift.models.errors import InputError, WrongCode
 from tradelift.models.matrices.chain import broken_rule, chain_of, compare, given_orders, least_period, why_no_chain
 from tradelift.models.matrices.stacking import Stacking
 from tradelift.models.results.coupling import CoupleResult
@@ -20,9 +20,8 @@ from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.chains import four_cycles, terminate
 from tradelift.solver.analysis.cycles import TannerGraph
 from tradelift.solver.analysis.rank import code_size
-from tradelift.solver.analysis.verify import WrongCode
-from tradelift.solver.runtime.budget import Budget, Task
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.budget import Background, Budget
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 OPENING_CLAUSES = 5_000
 CPSAT_CLAUSES = 150_000
@@ -114,7 +113,8 @@ def _search(chain: Stacking, settings: Settings, budget: Budget) -> Ints | str |
             break
         batch, sweeps = budget.part(), 4 * 2 ** min(level, 20)
         tasks = [
-            Task(partial(_anneal, chain, [settings.seed, level, k], sweeps, batch)) for k in range(settings.workers)
+            Background(partial(_anneal, chain, [settings.seed, level, k], sweeps, batch))
+            for k in range(settings.workers)
         ]
         found = next((orders for orders in [task.result() for task in tasks] if orders is not None), None)
         # If the beginning of a chain cannot be ordered, the chain cannot.

@@ -10,14 +10,13 @@ from tradelift.models import limits
 from tradelift.models.cpsat.base_blocks import base_blocks_model
 from tradelift.models.designs.development import Development, Points, block_count, developments, why_impossible
 from tradelift.models.designs.trades import trade_matrix
-from tradelift.models.errors import InputError
+from tradelift.models.errors import InputError, WrongCode
 from tradelift.models.results.designs import FindDesignResult
 from tradelift.models.specs.design import DesignRequest, DesignSpec
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.cycles import TannerGraph
-from tradelift.solver.analysis.verify import WrongCode
-from tradelift.solver.runtime.budget import Budget, Task, supervise
+from tradelift.solver.runtime.budget import Background, Budget, supervise
 from tradelift.solver.runtime.cpsat import run_cpsat
 
 CANDIDATES = 20_000
@@ -78,8 +77,10 @@ def _results(spec: Instance, settings: Settings, budget: Budget) -> Iterator[Fin
         )
 
 
-def _start(group: Development, seed: list[int], effort: float, batch: Budget) -> Task[tuple[DesignSpec | None, float]]:
-    return Task(lambda: _try_once(group, np.random.default_rng(seed), effort, batch))
+def _start(
+    group: Development, seed: list[int], effort: float, batch: Budget
+) -> Background[tuple[DesignSpec | None, float]]:
+    return Background(lambda: _try_once(group, np.random.default_rng(seed), effort, batch))
 
 
 def _try_once(

@@ -20,11 +20,11 @@ from tradelift.models.results.designs import PackResult
 from tradelift.models.specs.fields import Moves
 from tradelift.models.specs.instance import BaseSpec, Instance
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.analysis.previous import check_previous
-from tradelift.solver.analysis.verify import verify_packing
 from tradelift.solver.engines.attempt import Wanted
 from tradelift.solver.runtime.budget import Budget, supervise
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
+from tradelift.solver.tasks.stored import check_previous
+from tradelift.solver.verification.code import verify_packing
 
 CPSAT_CLAUSES = 150_000
 PATIENCE = 200_000
@@ -93,7 +93,8 @@ def enough_copies(h: Sparse, spec: BaseSpec, budget: Budget) -> tuple[Packing, b
     if spec.copies == "max" or cut_short:
         return packing, cut_short
     if len(packing.moves) < spec.copies:
-        hint = '; try placement = "permutation"' if spec.placement == "shift" else " when tied; try tie = false" * apart
+        untie = " when tied; try tie = false" if apart else ""
+        hint = '; try placement = "permutation"' if spec.placement == "shift" else untie
         cause = f"at most {packing.most} fit" if packing.most < wanted else f"the search found {len(packing.moves)}"
         raise InputError(f"base.copies: {spec.copies} copies were asked for, but by {spec.placement} {cause}{hint}")
     return Packing(packing.moves[: spec.copies], packing.most), False

@@ -17,7 +17,7 @@ from tradelift.models.cycles.symmetry import Rules
 from tradelift.models.cycles.system import System
 from tradelift.models.matrices.bounds import counting_bound
 from tradelift.solver.engines.attempt import WORK_PER_SECOND, Attempt, Wanted
-from tradelift.solver.requirements.screen import Screen
+from tradelift.solver.requirements.screen import RequirementScreen
 from tradelift.solver.runtime.cpsat import run_cpsat
 
 Encoding = Literal["patterns", "clauses", "no-repeat", "domains"]
@@ -64,7 +64,9 @@ def search_with_cpsat(formulation: Formulation[Ints], seed: int, effort: float, 
     )
 
 
-def learn_with_cpsat(model: LearningModel, screen: Screen, seed: int, effort: float, wanted: Wanted) -> Attempt:
+def learn_with_cpsat(
+    model: LearningModel, screen: RequirementScreen, seed: int, effort: float, wanted: Wanted
+) -> Attempt:
     """Solve, and forbid each violation of the answer, until one passes or none is left. The model keeps its nogoods."""
     spent = 0.0
     with suppress(TimeoutError):

@@ -13,7 +13,7 @@ from tradelift.solver.engines.attempt import SLICE, WORK_PER_SECOND, Attempt, Wa
 from tradelift.solver.engines.leaders import Leaders, make_leaders, unit_table
 from tradelift.solver.engines.plan import Plan, make_plan
 from tradelift.solver.kernels import tree
-from tradelift.solver.requirements.screen import Screen
+from tradelift.solver.requirements.screen import RequirementScreen
 
 SELECTIVITY = (1.5, 1.0, 0.7, 0.4, 0.1, -0.3, -0.8, -math.inf)
 """The passes of a dive, in standard deviations of room, from the narrowest to one that enters every node."""
@@ -32,7 +32,7 @@ class Shard:
     """
 
     def __init__(
-        self, plan: Plan, leaders: Leaders, number: int = 0, shards: int = 1, screen: Screen | None = None
+        self, plan: Plan, leaders: Leaders, number: int = 0, shards: int = 1, screen: RequirementScreen | None = None
     ) -> None:
         levels = plan.levels.copy()
         levels[screen.stages if screen else [], tree.STOP] = 1
@@ -99,7 +99,7 @@ class Shard:
         self._values[len(path) - 1] = path[-1]
         return True
 
-    def _screened(self, screen: Screen, outcome: int, wanted: Wanted) -> int:
+    def _screened(self, screen: RequirementScreen, outcome: int, wanted: Wanted) -> int:
         """Leave the node if it holds a violation. FOUND stands only for a solution that passes."""
         depth, before, self._unscreened = int(self._cursor[tree.DEPTH]), screen.work, outcome
         try:
@@ -123,7 +123,7 @@ def setup_effort(system: System) -> float:
 class Dive:
     """Searches the roomiest nodes first, in ever wider passes. Its `exhausted` rests on a guess and proves nothing."""
 
-    def __init__(self, system: System, screen: Screen | None = None) -> None:
+    def __init__(self, system: System, screen: RequirementScreen | None = None) -> None:
         variables = len(system.sizes)
         first_is_least = [np.eye(1, variables, dtype=np.int64)[None]] if variables else []
         self._shard = Shard(make_plan(system, None), make_leaders(first_is_least, variables), screen=screen)
@@ -145,7 +145,7 @@ class Dive:
 class RandomDive:
     """Counts each variable up from a random value, so that each dive tries other first block columns."""
 
-    def __init__(self, system: System, screen: Screen, generator: np.random.Generator) -> None:
+    def __init__(self, system: System, screen: RequirementScreen, generator: np.random.Generator) -> None:
         self._origin, self._sizes = generator.integers(0, system.sizes), system.sizes
         screen.count_from(self._origin)
         moved = replace(system, constants=(system.constants + system.sums @ self._origin) % system.modulus)
@@ -161,7 +161,7 @@ class RandomDive:
         return replace(attempt, values=values, effort=spent)
 
 
-def make_dive(system: System, screen: Screen | None, generator: np.random.Generator) -> Dive | RandomDive:
+def make_dive(system: System, screen: RequirementScreen | None, generator: np.random.Generator) -> Dive | RandomDive:
     """The dive that suits the system."""
     if screen is None or np.log(system.sizes).sum() <= math.log(SMALL_TREE):
         return Dive(system, screen)

@@ -9,7 +9,7 @@ import numpy as np
 from tradelift.models.arrays import Ints
 from tradelift.models.cycles.system import System
 from tradelift.solver.engines.attempt import Wanted
-from tradelift.solver.requirements.screen import Screen
+from tradelift.solver.requirements.screen import RequirementScreen
 
 DRAWS = 30
 """How often a block column is drawn before this N is given up. A larger N is the cheaper way to a first code."""
@@ -24,7 +24,9 @@ def choose_greedily(system: System, generator: np.random.Generator | None = None
     return values if _chooser(system, generator)(values, 0, len(values)) else None
 
 
-def choose_screened(system: System, generator: np.random.Generator, screen: Screen, wanted: Wanted) -> Ints | None:
+def choose_screened(
+    system: System, generator: np.random.Generator, screen: RequirementScreen, wanted: Wanted
+) -> Ints | None:
     """The same with random values, where each block column is drawn again while it brings a violation."""
     choose, values = _chooser(system, generator), np.zeros(len(system.sizes), np.int64)
     with suppress(TimeoutError):

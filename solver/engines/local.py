@@ -10,7 +10,7 @@ from tradelift.models.cycles.system import System
 from tradelift.solver.engines.attempt import SLICE, WORK_PER_SECOND, Attempt, Wanted
 from tradelift.solver.kernels import local
 from tradelift.solver.kernels.jit import random_state
-from tradelift.solver.requirements.screen import Screen
+from tradelift.solver.requirements.screen import RequirementScreen
 
 EARLIER_VARIABLE = 0.1
 """How often a violation is met by changing any of its variables, which undoes later block columns, not a last one."""
@@ -19,7 +19,11 @@ SETUP_EFFORT, SETUP_WORK_PER_TERM = 2e-4, 30
 
 
 def search_locally(
-    system: System, generator: np.random.Generator, effort: float, wanted: Wanted, screen: Screen | None = None
+    system: System,
+    generator: np.random.Generator,
+    effort: float,
+    wanted: Wanted,
+    screen: RequirementScreen | None = None,
 ) -> Attempt:
     """Start from random values and repair them. Of each violation, one variable is drawn anew."""
     repair, values = _repairer(system, generator, wanted), generator.integers(0, system.sizes)

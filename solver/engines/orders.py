@@ -23,7 +23,7 @@ def anneal_orders(stacking: Stacking, generator: np.random.Generator, sweeps: in
     if drop:
         band = place[:, None] * (2 * rows - 1) + place + rows
         slots = band if stacking.girth > 6 else np.minimum(band, band.T)
-        load = np.zeros(2 * rows * (free * drop + rows * (free == stacking.copies)), np.int32)
+        load = np.zeros(2 * rows * (free * drop + (rows if free == stacking.copies else 0)), np.int32)
     else:
         slots, load = pair_orbits(place, 1)[0], np.zeros(2 * rows**2, np.int32)
     orders = _anneal(stacking, slots, load, _random_orders(stacking, generator), generator, sweeps, wanted)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
 
-from tradelift.solver.certifying.walks import Sum
-from tradelift.solver.checker.limits import within
+from tradelift.solver.certificates.checker.limits import within
+from tradelift.solver.certificates.writer.walks import Sum
 from tradelift.solver.exporting.question import Question
 
 MOST_CLAUSES = 10_000_000

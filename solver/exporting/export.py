@@ -5,13 +5,13 @@ from pathlib import Path
 from tradelift.models.errors import InputError
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.certifying.walks import Walker
-from tradelift.solver.checker.limits import TooLarge
+from tradelift.solver.certificates.checker.limits import TooLarge
+from tradelift.solver.certificates.writer.walks import Walker
 from tradelift.solver.exporting.dimacs import write_dimacs
 from tradelift.solver.exporting.question import Question
-from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.write import check_output
 from tradelift.solver.lifting.base import build_base
+from tradelift.solver.runtime.atomic import write_atomically
 from tradelift.solver.runtime.budget import Budget
 
 MODELS = (".cnf", ".pb", ".pbtxt")

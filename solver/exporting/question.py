@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Self
 
-from tradelift.solver.certifying.system import LARGEST_PART, as_matrix, find_drops
-from tradelift.solver.certifying.walks import ONE, Sum, Walker
-from tradelift.solver.checker.limits import ARRAY
+from tradelift.solver.certificates.checker.limits import ARRAY
+from tradelift.solver.certificates.writer.system import LARGEST_PART, as_matrix, find_drops
+from tradelift.solver.certificates.writer.walks import ONE, Sum, Walker
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tradelift.models.results.common import Result
-from tradelift.models.results.lifting import SolveResult
-from tradelift.models.results.optimizing import OptimizeResult
+from tradelift.models.results.common import LiftedResult, Result
 from tradelift.solver.analysis.code import Code, sent_columns
 from tradelift.solver.analysis.rank import code_size
 
@@ -23,7 +21,7 @@ def flags_needed(item: Code | Result, path: Path) -> list[str]:
     code, flags, causes = item if isinstance(item, Code) else Code.from_result(item), [], []
     (rows, columns), deadline = code.h.shape, time.monotonic() + RANK_SECONDS
     try:
-        known = item.code if isinstance(item, SolveResult | OptimizeResult) else None
+        known = item.code if isinstance(item, LiftedResult) else None
         dimension = (known or code_size(code.h, code.punctured, lambda: time.monotonic() < deadline)).dimension
     except TimeoutError:
         dimension = None

@@ -8,9 +8,9 @@ import numpy as np
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.systematic import echelon
-from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.generator import write_generator
 from tradelift.solver.formats.write import save
+from tradelift.solver.runtime.atomic import write_atomically
 
 
 def convert(

@@ -6,9 +6,9 @@ from pathlib import Path
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.systematic import generator_matrix
-from tradelift.solver.formats.atomic import write_atomically
 from tradelift.solver.formats.matrices.alist import write_alist
 from tradelift.solver.formats.write import check_output, save
+from tradelift.solver.runtime.atomic import write_atomically
 
 GENERATORS = (".alist", ".mtx", ".npz", ".mat")
 POSITIONS = "# Positions of the information bits in the codewords:"
@@ -28,8 +28,9 @@ def write_generator(code: Code, path: Path) -> tuple[list[int], list[str]]:
         write_atomically(path, write_mat(matrix, "G"))
     elif path.suffix.lower() == ".alist":
         positions = f"\n{POSITIONS}\n{len(message)}\n{' '.join(map(str, message))}\n"
-        write_atomically(path, write_alist(g) + positions * (message[-1] >= len(message)))
-        warnings += [f"G also has the {len(code.punctured)} punctured columns"] * bool(len(code.punctured))
+        write_atomically(path, write_alist(g) if message[-1] < len(message) else write_alist(g) + positions)
+        if len(code.punctured):
+            warnings.append(f"G also has the {len(code.punctured)} punctured columns")
     else:
         warnings = save(matrix, path)
     write_atomically(Path(f"{path}.message.json"), json.dumps({"columns": message}) + "\n")

@@ -11,14 +11,11 @@ from tradelift.models import limits
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
 from tradelift.models.results.codes import Simulation
-from tradelift.models.results.common import Result
-from tradelift.models.results.designs import FindDesignResult, PackResult
-from tradelift.models.results.lifting import SolveResult
-from tradelift.models.results.optimizing import OptimizeResult
+from tradelift.models.results.common import Answer, LiftedResult, Result
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.options import Chosen, Reading, choose, spans
-from tradelift.solver.formats.specs import overridden, validated
+from tradelift.solver.formats.specs import instance_from, overridden
 from tradelift.solver.formats.tables.bases import Weights
 from tradelift.solver.formats.tables.markers import without_marker_number
 from tradelift.solver.formats.tables.shifts import Shifts, turned
@@ -45,7 +42,7 @@ class Loaded:
             raise InputError(
                 f"--shifts-from, --scale-from and --empty go with a table of shifts, and this is {self.kind}"
             )
-        if reading.transpose and (isinstance(content, dict | Result | Simulation) or len(content.punctured)):
+        if reading.transpose and (isinstance(content, dict | Answer) or len(content.punctured)):
             raise InputError(f"only a matrix with no punctured column can be transposed, and this is {self.kind}")
         if isinstance(content, Shifts):
             content = without_marker_number(content, reading, self.remarks)
@@ -73,7 +70,7 @@ class Loaded:
         """The instance that the file describes or answers. A code gives its base matrix, to be lifted anew."""
         if self.reading.shortened is not None:
             raise InputError("--shortened goes with a finished code, not with a base matrix or a design")
-        spec = validated(Instance, keys := overridden(self._keys(), changes or {}))
+        spec = instance_from(keys := overridden(self._keys(), changes or {}))
         if self.reading.punctured is None:
             return spec
         if str(self.reading.punctured).startswith("bits:"):
@@ -81,21 +78,14 @@ class Loaded:
         # The base of a design is not built yet. It checks its punctured columns when it is.
         count = len(spec.base.matrix[0]) if spec.base.matrix else limits.BASE_SIDE
         base = {"punctured": choose("--punctured", self.reading.punctured, count, 1).columns}
-        return validated(Instance, overridden(keys, {"base": base}))
+        return instance_from(overridden(keys, {"base": base}))
 
     def _keys(self) -> dict[str, Any]:
         content = self.content
         if isinstance(content, Simulation):
             raise InputError(ONLY_RATES)
-        if isinstance(content, FindDesignResult) and content.design is not None:
-            return {"design": content.design}
         if isinstance(content, Result):
-            keys = content.spec.model_dump(exclude_defaults=True)
-            if isinstance(content, PackResult):
-                kept = {key: value for key, value in keys.get("base", {}).items() if key not in ("copies", "placement")}
-                tieable = all(len(set(places)) == len(places) for places in zip(*content.moves, strict=False))
-                keys["base"] = kept | {"moves": content.moves} | ({} if tieable else {"tie": False})
-            return keys
+            return content.input_keys()
         if isinstance(content, dict):
             if "grid" in content:
                 raise InputError("grid: the file stands for many instances; run it with `tradelift batch`")
@@ -130,7 +120,7 @@ class Loaded:
     def code_keys(self) -> dict[str, object] | None:
         """The [code] table of an instance, if the file holds a quasi-cyclic code."""
         content = self.content
-        lifted = isinstance(content, SolveResult | OptimizeResult) and content.exponents is not None
+        lifted = isinstance(content, LiftedResult) and content.holds_code
         if not (lifted or isinstance(content, Code) or self.has_table):
             return None
         code = self.code().with_blocks()
@@ -148,14 +138,14 @@ class Loaded:
         if isinstance(content, Simulation):
             raise InputError(ONLY_RATES)
         if isinstance(content, dict):
-            spec = validated(Instance, self._keys())
+            spec = instance_from(self._keys())
             if spec.code is None and spec.design is not None:
                 self.remarks.notes.append("the code is the design's H")
                 return Code(matrix_of(spec).h)
             if spec.code is not None:
                 content = Shifts(spec.code.exponents, spec.code.lifting, spec.code.punctured)
         if isinstance(content, dict | Weights):
-            hint = "; if it holds shifts, pass --lifting" * isinstance(content, Weights)
+            hint = "; if it holds shifts, pass --lifting" if isinstance(content, Weights) else ""
             raise InputError(f"this describes a problem and holds no code; `tradelift solve -o` writes one{hint}")
         if isinstance(content, Result):
             return Code.from_result(content)

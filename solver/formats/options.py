@@ -78,7 +78,7 @@ def choose(option: str, given: Columns, blocks: int, lifting: int) -> Chosen:
             raise InputError(f"{option}: expected columns such as 0,1 or 8-11 or bits:0-99; got {given!r:.60}")
         if last >= count:
             unit = "block columns" if width > 1 else "columns"
-            hint = "; for single bits write bits: before them" * (width > 1)
+            hint = "; for single bits write bits: before them" if width > 1 else ""
             raise InputError(f"{option}: the {unit} count from 0 to {count - 1}; got {last}{hint}")
         chosen.update(range(int(ends[1]), last + 1))
     if len(chosen) == count:
@@ -88,7 +88,7 @@ def choose(option: str, given: Columns, blocks: int, lifting: int) -> Chosen:
 
 def one_named(kind: str, names: list[str], wanted: str | None) -> str:
     """The name that `--table` gives, or else the only one."""
-    listed = ", ".join(name[:40] for name in names[:40]) + ", …" * (len(names) > 40)
+    listed = ", ".join(name[:40] for name in (names if len(names) <= 40 else [*names[:40], "…"]))
     if wanted is not None and wanted not in names:
         raise InputError(
             f"--table: nothing is named {wanted!r}; " + (f"the names are {listed}" if names else "no table has a name")
@@ -103,4 +103,4 @@ def spans(numbers: list[int], most: int = 8) -> str:
     firsts = [n for k, n in enumerate(numbers) if not k or numbers[k - 1] != n - 1]
     lasts = [n for k, n in enumerate(numbers, start=1) if k == len(numbers) or numbers[k] != n + 1]
     parts = [f"{first}-{last}" if last > first else str(first) for first, last in zip(firsts, lasts, strict=True)]
-    return ",".join(parts[:most]) + ",…" * (len(parts) > most)
+    return ",".join(parts if len(parts) <= most else [*parts[:most], "…"])

@@ -96,7 +96,6 @@ def pattern(code: Code) -> Figure:
     if (size := code.lifting or 1) > 1 and max(rows, columns) <= 100 * size:
         axes.vlines(range(size, columns, size), 0, rows, color=FAINT, linewidth=0.4)
         axes.hlines(range(size, rows, size), 0, columns, color=FAINT, linewidth=0.4)
-    axes.set(
-        xlabel="column", ylabel="row", title=f"{plain(code.name)}: H is {rows}×{columns}" + f", N = {size}" * (size > 1)
-    )
+    title = f"{plain(code.name)}: H is {rows}×{columns}"
+    axes.set(xlabel="column", ylabel="row", title=f"{title}, N = {size}" if size > 1 else title)
     return figure

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tradelift.models.errors import InputError
 from tradelift.models.results.codes import Simulation
-from tradelift.models.results.common import Result
+from tradelift.models.results.common import Answer, Result
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.formats.blocks import directed_design, incidence_matrix, is_block_list
@@ -110,9 +110,7 @@ def _of_text(path: Path, text: Text, format: str | None, purpose: Purpose, readi
     said_left = isinstance(content, Shifts) and re.search(SAYS_LEFT, text.content[:GLANCE])
     if said_left and purpose == "code" and not reading.shifts_left:
         text.remarks.warnings.append("the file speaks of shifts to the left; if it means its own, pass --shifts-left")
-    return Loaded(
-        path, "a result" if isinstance(content, Result | Simulation) else NAMES[format], content, reading, text.remarks
-    )
+    return Loaded(path, "a result" if isinstance(content, Answer) else NAMES[format], content, reading, text.remarks)
 
 
 def _nothing_to_pick(format: str) -> InputError:

@@ -10,22 +10,11 @@ from pydantic import BaseModel, ValidationError
 
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
-from tradelift.models.results.coupling import CoupleResult
-from tradelift.models.results.designs import DesignResult, FindDesignResult, PackResult
-from tradelift.models.results.lifting import SolveResult
-from tradelift.models.results.optimizing import OptimizeResult
 from tradelift.models.specs.instance import Instance
+from tradelift.solver.tasks.registry import TASKS, task_named
 
 Model = TypeVar("Model", bound=BaseModel)
 
-RESULTS: dict[str, type[Result]] = {
-    "solve": SolveResult,
-    "optimize": OptimizeResult,
-    "design": DesignResult,
-    "pack": PackResult,
-    "couple": CoupleResult,
-    "find-design": FindDesignResult,
-}
 WEIGHTS = ("cell_weight", "column_weight")
 
 
@@ -79,13 +68,21 @@ def overridden(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     return merged
 
 
+def instance_from(keys: Mapping[str, Any]) -> Instance:
+    """The spec of the task that the keys name, or whose own table they hold."""
+    name = next((name for name in TASKS if name in keys and name not in Instance.model_fields), keys.get("task"))
+    spec = validated(Instance if name is None else task_named(name).spec, keys)
+    if spec.task is not None:
+        task_named(spec.task)
+    return spec
+
+
 def result_from(data: Mapping[str, Any]) -> Result:
     """A stored result of any kind."""
     if data.get("format") != 1:
         raise InputError(f"format: this release reads results of format 1; got {data.get('format')!r:.20}")
-    if str(data.get("kind")) not in RESULTS:
-        raise InputError(f"kind: expected one of {', '.join(RESULTS)}; got {data.get('kind')!r:.20}")
-    return validated(RESULTS[data["kind"]], data)
+    model: type[Result] = task_named(data.get("kind"), "kind").result
+    return validated(model, data)
 
 
 def to_json(model: BaseModel) -> str:

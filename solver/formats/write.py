@@ -9,17 +9,16 @@ from pathlib import Path
 from tradelift.models.errors import InputError
 from tradelift.models.results.codes import Curve, ErrorRates, Simulation
 from tradelift.models.results.common import Result
-from tradelift.models.results.coupling import CoupleResult
-from tradelift.models.results.designs import DesignResult, FindDesignResult
+from tradelift.models.results.designs import DesignResult
 from tradelift.models.specs.fields import Exponents
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.formats.atomic import check_writable, write_atomically
 from tradelift.solver.formats.matrices.alist import write_alist
-from tradelift.solver.formats.specs import instance_to_toml, overridden, to_json, validated
+from tradelift.solver.formats.specs import instance_from, instance_to_toml, to_json, validated
 from tradelift.solver.formats.tables.latex import write_latex
 from tradelift.solver.formats.tables.qc import write_qc
 from tradelift.solver.formats.tables.shifts import turned
+from tradelift.solver.runtime.atomic import check_writable, write_atomically
 
 PICTURES = (".png", ".svg", ".pdf")
 CODES = (".json", ".toml", ".alist", ".qc", ".mtx", ".npz", ".mat", ".tex", *PICTURES)
@@ -93,8 +92,9 @@ def _trapping_picture(item: Result | Code | Instance | Simulation, columns: Sequ
 def _content(
     item: Result | Code | Instance | Simulation, suffix: str, warnings: list[str], shifts_left: bool = False
 ) -> str | bytes:
-    if isinstance(item, FindDesignResult) and item.design is not None and suffix in (".toml", ".json"):
-        item = validated(Instance, {"design": item.design, "base": {"cell_weight": 2}})
+    if isinstance(item, Result) and (own := item.output_keys(suffix)) is not None:
+        Code.from_result(item)
+        item = instance_from(own)
     if isinstance(item, Instance):
         keys = item.model_dump(mode="json", exclude_defaults=True)
         return instance_to_toml(item) if suffix == ".toml" else json.dumps(keys) + "\n"
@@ -115,10 +115,7 @@ def _content(
     code = Code.from_result(item)
     if suffix == ".toml":
         keys = item.spec.model_dump(exclude_defaults=True)
-        if isinstance(item, CoupleResult) and item.orders is not None:
-            chain = {"slab_rows": item.slab_rows, "orders": item.orders}
-            return instance_to_toml(validated(Instance, overridden(keys, {"coupling": chain})))
-        return instance_to_toml(validated(Instance, keys | {"code": _code_table(code)}))
+        return instance_to_toml(instance_from(keys | {"code": _code_table(code)}))
     return _code_content(code, suffix, warnings, shifts_left)
 
 

@@ -21,7 +21,7 @@ class Graph(NamedTuple):
     block: Int
 
 
-class Search(NamedTuple):
+class CycleWalk(NamedTuple):
     """The state of a search for cycles of as many nodes as `path` has."""
 
     distances: Longs
@@ -36,8 +36,8 @@ class Search(NamedTuple):
     example: Longs
 
 
-@kernel("b1(Graph, Search, i8)", Graph, Search)
-def walk_cycles(graph: Graph, search: Search, steps: int) -> bool:
+@kernel("b1(Graph, CycleWalk, i8)", Graph, CycleWalk)
+def walk_cycles(graph: Graph, search: CycleWalk, steps: int) -> bool:
     """Go on for about so many steps, and say whether the search has ended.
 
     A cyclic shift moves any cycle onto the first column of the first block that it touches, so a block is barred once

@@ -18,9 +18,9 @@ from tradelift.solver.kernels.jit import (
     Longs,
     count_ones,
     helper,
+    kernel,
     random_below,
     routine,
-    standalone_kernel,
 )
 from tradelift.solver.kernels.residues import MIX, affine_hash, hash_of_image, inverse_of, mixed, plus, signed, times
 
@@ -109,7 +109,7 @@ class Beam(NamedTuple):
 
 @helper
 def _slot(keys: Array, size: int, key: int) -> int:
-    place = (key * MIX >> 32) & (size - 1)
+    place: int = (key * MIX >> 32) & (size - 1)
     while keys[place] and keys[place] != key:
         place = (place + 1) & (size - 1)
     return place
@@ -411,7 +411,7 @@ def _beam_search(structure: Structure, sums: Sums, paths: Paths, beam: Beam, all
     return outcome
 
 
-@standalone_kernel("i8(Structure, Sums, Paths, Beam, i8, i8)", Structure, Sums, Paths, Beam)
+@kernel("i8(Structure, Sums, Paths, Beam, i8, i8)", Structure, Sums, Paths, Beam)
 def search(structure: Structure, sums: Sums, paths: Paths, beam: Beam, allowance: int, blind: int) -> int:
     """One beam search; or, where each starts elsewhere, as many as the allowance of work pays for.
 

@@ -1,6 +1,6 @@
 """Belief propagation on many frames at once, one in each vector lane: sum-product or min-sum, flooding or layered.
 
-Messages are log-likelihood ratios to the base 2, which add without overflow at any column weight. Sum-product
+Messages are log-likelihood ratios (LLRs) to the base 2, which add without overflow at any column weight. Sum-product
 combines the probabilities that two signs are wrong as p + q − 2pq, which needs no division and loses no precision
 when a message is nearly certain.
 """
@@ -33,8 +33,8 @@ CERTAIN = 58.0
 """No check passes on more than this, which keeps the product of two probabilities within single precision. It is a
 whole number, so that min-sum on whole numbers stays exact."""
 UNDECIDED = 1e-5
-"""A belief below this is rounding error, and counts as a wrong bit."""
-INCOMING, BEFORE, DOUBT = range(3)
+"""An LLR below this is rounding error, and counts as a wrong bit."""
+TO_CHECK, BEFORE, DOUBT = range(3)
 """The rows of `scratch` for each edge of one check."""
 
 
@@ -54,7 +54,7 @@ class Decoder(NamedTuple):
     rounder: Float
     """Adding and subtracting it rounds min-sum's messages to a grid; 0 for none."""
     gain: Float
-    """Turns a channel ratio into the units of the messages."""
+    """Turns a channel LLR into the units of the messages."""
 
 
 class Outcomes(NamedTuple):
@@ -66,9 +66,9 @@ class Outcomes(NamedTuple):
 
 
 @helper
-def _doubt(ratio: Lanes) -> Lanes:
-    """The probability that the ratio has the wrong sign: 2^−|ratio| is a power of 2 times a Taylor polynomial."""
-    x = larger(with_sign(ratio, -1), -CERTAIN)
+def _doubt(llr: Lanes) -> Lanes:
+    """The probability that the LLR has the wrong sign: 2^−|LLR| is a power of 2 times a Taylor polynomial."""
+    x = larger(with_sign(llr, -1), -CERTAIN)
     whole = x + ROUNDER
     r = x - (whole - ROUNDER)
     odds = doubled(1 + r * (LN2 + r * (LN2**2 / 2 + r * (LN2**3 / 6 + r * (LN2**4 / 24)))), whole)
@@ -88,11 +88,11 @@ def _certainty(doubt: Lanes) -> Lanes:
 
 @helper
 def _sweep(
-    decoder: Decoder, belief: Array, target: Array, messages: Array, scratch: Array, kept: Lanes, min_sum: bool
+    decoder: Decoder, llrs: Array, next_llrs: Array, check_messages: Array, scratch: Array, kept: Lanes, min_sum: bool
 ) -> Lanes:
-    """Renew every check's messages in `target`, which under the layered schedule is `belief` itself.
+    """Renew every check's messages in `next_llrs`, which under the layered schedule is `llrs` itself.
 
-    The answer is negative in the lanes where a check met beliefs of odd parity.
+    The answer is negative in the lanes where a check met LLRs of odd parity.
     """
     starts, columns, layered = decoder.starts, decoder.columns, decoder.layered
     scale, offset, holds = filled(decoder.scale), filled(decoder.offset - decoder.rounder), filled(1)
@@ -101,60 +101,60 @@ def _sweep(
         first, degree = np.int64(starts[row]), np.int64(starts[row + 1] - starts[row])
         running, sign, parity = filled(CERTAIN if min_sum else 2**-CERTAIN), filled(1), filled(1)
         for k in range(degree):
-            total = load(belief, columns[np.uint64(first + k)])
-            incoming = total - kept * load(messages, first + k)
-            parity, sign = flipped(parity, total - UNDECIDED), flipped(sign, incoming)
+            llr = load(llrs, columns[np.uint64(first + k)])
+            to_check = llr - kept * load(check_messages, first + k)
+            parity, sign = flipped(parity, llr - UNDECIDED), flipped(sign, to_check)
             store(scratch, 3 * k + BEFORE, running)
-            store(scratch, 3 * k + INCOMING, incoming)
+            store(scratch, 3 * k + TO_CHECK, to_check)
             if min_sum:
-                running = smaller(running, magnitude(incoming))
+                running = smaller(running, magnitude(to_check))
             else:
-                doubt = _doubt(incoming)
+                doubt = _doubt(to_check)
                 store(scratch, 3 * k + DOUBT, doubt)
                 running = running * (1 - 2 * doubt) + doubt
         holds, running = smaller(holds, parity), filled(CERTAIN if min_sum else 0)
         for k in range(degree - 1, -1, -1):
-            before, incoming = load(scratch, 3 * k + BEFORE), load(scratch, 3 * k + INCOMING)
+            before, to_check = load(scratch, 3 * k + BEFORE), load(scratch, 3 * k + TO_CHECK)
             if min_sum:
                 size = larger(smaller(before, running) * scale - offset, rounder) - rounder
-                running = smaller(running, magnitude(incoming))
+                running = smaller(running, magnitude(to_check))
             else:
                 doubt, margin = load(scratch, 3 * k + DOUBT), 1 - 2 * running
                 size = _certainty(before * margin + running)
                 running = doubt * margin + running
-            message, bit = flipped(size, flipped(sign, incoming)), columns[np.uint64(first + k)]
-            store(messages, first + k, message)
-            store(target, bit, message + (incoming if layered else load(target, bit)))
+            message, bit = flipped(size, flipped(sign, to_check)), columns[np.uint64(first + k)]
+            store(check_messages, first + k, message)
+            store(next_llrs, bit, message + (to_check if layered else load(next_llrs, bit)))
     return holds
 
 
 @helper
-def _checks_hold(decoder: Decoder, belief: Array) -> Lanes:
-    """Negative in the lanes where the beliefs fail a check."""
+def _checks_hold(decoder: Decoder, llrs: Array) -> Lanes:
+    """Negative in the lanes where the LLRs fail a check."""
     holds = filled(1)
     for row in range(len(decoder.starts) - 1):
         parity = filled(1)
         for entry in range(decoder.starts[row], decoder.starts[row + 1]):
-            parity = flipped(parity, load(belief, decoder.columns[np.uint64(entry)]) - UNDECIDED)
+            parity = flipped(parity, load(llrs, decoder.columns[np.uint64(entry)]) - UNDECIDED)
         holds = smaller(holds, parity)
     return holds
 
 
 @kernel("void(Decoder, f4[:, ::1], Outcomes)", Decoder, Outcomes)
-def decode(decoder: Decoder, channel: Array, outcomes: Outcomes) -> None:
-    """For each row of channel ratios, the bits decided as 1, or undecided, and the iterations used.
+def decode(decoder: Decoder, channel_llrs: Array, outcomes: Outcomes) -> None:
+    """For each row of channel LLRs, the bits decided as 1, or undecided, and the iterations used.
 
     Decoding stops once all checks hold. A lane whose frame is done takes the next one.
     """
-    (frames, length), layered = channel.shape, decoder.layered
+    (frames, length), layered = channel_llrs.shape, decoder.layered
     widest = 1
     for row in range(len(decoder.starts) - 1):
         widest = max(widest, int(np.int64(decoder.starts[row + 1] - decoder.starts[row])))
-    belief = aligned_rows(length, np.float32)
-    prior, target = (
-        (belief, belief) if layered else (aligned_rows(length, np.float32), aligned_rows(length, np.float32))
+    llrs = aligned_rows(length, np.float32)
+    prior_llrs, next_llrs = (
+        (llrs, llrs) if layered else (aligned_rows(length, np.float32), aligned_rows(length, np.float32))
     )
-    messages, scratch, flags = (
+    check_messages, scratch, flags = (
         aligned_rows(len(decoder.columns), np.float32),
         aligned_rows(3 * widest, np.float32),
         aligned_rows(4, np.float32),
@@ -168,22 +168,22 @@ def decode(decoder: Decoder, channel: Array, outcomes: Outcomes) -> None:
             if frame_of[lane] < 0 and started < frames:
                 frame_of[lane], used[lane], kept[lane] = started, layered, 0
                 for column in range(length):
-                    prior[column, lane] = channel[started, column] * np.float32(decoder.gain)
+                    prior_llrs[column, lane] = channel_llrs[started, column] * np.float32(decoder.gain)
                 started += 1
         old = load(flags, 0)
         for column in range(0 if layered else length):
-            store(belief, column, old * load(belief, column) + (1 - old) * load(prior, column))
-            store(target, column, load(prior, column))
+            store(llrs, column, old * load(llrs, column) + (1 - old) * load(prior_llrs, column))
+            store(next_llrs, column, load(prior_llrs, column))
         # With a constant for the rule, each call is compiled into loops of its own.
         if decoder.min_sum:
-            met = _sweep(decoder, belief, target, messages, scratch, old, True)
+            met = _sweep(decoder, llrs, next_llrs, check_messages, scratch, old, True)
         else:
-            met = _sweep(decoder, belief, target, messages, scratch, old, False)
-        # Flooding leaves the beliefs as the sweep met them. The layered schedule has changed them on its way.
-        store(flags, 1, _checks_hold(decoder, belief) if layered else met)
+            met = _sweep(decoder, llrs, next_llrs, check_messages, scratch, old, False)
+        # Flooding leaves the LLRs as the sweep met them. The layered schedule has changed them on its way.
+        store(flags, 1, _checks_hold(decoder, llrs) if layered else met)
         ones, message_ones = filled(0), filled(0)
         for column in range(length):
-            one = 0.5 - with_sign(0.5, load(belief, column) - UNDECIDED)
+            one = 0.5 - with_sign(0.5, load(llrs, column) - UNDECIDED)
             ones, message_ones = ones + one, message_ones + one * decoder.message[column]
         store(flags, 2, ones)
         store(flags, 3, message_ones)
@@ -194,7 +194,7 @@ def decode(decoder: Decoder, channel: Array, outcomes: Outcomes) -> None:
                 outcomes.iterations[frame], frame_of[lane] = used[lane], -1
                 finished += 1
             used[lane] += 1
-        belief, target = target, belief
+        llrs, next_llrs = next_llrs, llrs
 
 
 @helper

@@ -157,7 +157,7 @@ def _file_paths(paths: Paths, shifts: Array, lifting: int, room: Room) -> None:
         shorter = paths.shorter[path]
         offset = room.offsets[np.uint64(shorter)] if shorter >= 0 else 0
         offset += shifts[np.uint64(paths.into[path])] - shifts[np.uint64(paths.out[path])]
-        room.offsets[path] = offset + lifting * ((offset < 0) - (offset >= lifting))
+        room.offsets[path] = offset + lifting * (offset < 0) - lifting * (offset >= lifting)
     for path in range(len(paths.costs) - 1, -1, -1):
         slot = np.uint64((paths.ends[path] * lifting + room.offsets[path]) & (len(room.heads) - 1))
         room.chain[path], room.heads[slot] = room.heads[slot], path

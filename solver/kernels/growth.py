@@ -47,7 +47,7 @@ class Graph(NamedTuple):
     """Entry (p, i) is the weight of block row i in the first p block columns."""
 
 
-class Search(NamedTuple):
+class Growth(NamedTuple):
     """The state of a search."""
 
     scores: Counts
@@ -82,7 +82,7 @@ def connect(graph: Graph, edges: Array, shifts: Array, connected: Array, lifting
 
 
 @helper
-def _begin(graph: Graph, search: Search, columns: int, lifting: int, least_degree: int, most_degree: int) -> int:
+def _begin(graph: Graph, search: Growth, columns: int, lifting: int, least_degree: int, most_degree: int) -> int:
     """Empty the set, allow the nodes of these degrees in the first block columns, and return the least of them."""
     least = most_degree
     for column in range(columns):
@@ -99,13 +99,13 @@ def _begin(graph: Graph, search: Search, columns: int, lifting: int, least_degre
 
 
 @helper
-def _add_to_scores(graph: Graph, search: Search, check: int, amount: int) -> None:
+def _add_to_scores(graph: Graph, search: Growth, check: int, amount: int) -> None:
     for link in range(np.uint64(graph.check_starts[check]), np.uint64(search.ends[check])):
         search.scores[graph.nodes[link]] += amount
 
 
 @helper
-def _count_checks(graph: Graph, search: Search, node: int, state: int) -> int:
+def _count_checks(graph: Graph, search: Growth, node: int, state: int) -> int:
     count = 0
     for link in range(np.uint64(graph.node_starts[node]), np.uint64(graph.node_starts[node + 1])):
         count += search.states[graph.checks[link]] == state
@@ -113,7 +113,7 @@ def _count_checks(graph: Graph, search: Search, node: int, state: int) -> int:
 
 
 @helper
-def _most_closed(search: Search, closers: int, left: int) -> tuple[int, int]:
+def _most_closed(search: Growth, closers: int, left: int) -> tuple[int, int]:
     """The most open checks that `left` more nodes can close, and a node that closes most; −1 if none closes two."""
     two = three = four = 0
     best = 1 << 32
@@ -128,8 +128,8 @@ def _most_closed(search: Search, closers: int, left: int) -> tuple[int, int]:
     return most, (best & 0xFFFFFFFF) if two else -1
 
 
-@kernel("i8(Graph, Search, i8[:, ::1], i8, i8, i8)", Graph, Search)
-def grow_trapping_set(graph: Graph, search: Search, tasks: Array, lifting: int, girth: int, allowance: int) -> int:
+@kernel("i8(Graph, Growth, i8[:, ::1], i8, i8, i8)", Graph, Growth)
+def grow_trapping_set(graph: Graph, search: Growth, tasks: Array, lifting: int, girth: int, allowance: int) -> int:
     """Look for a connected leafless elementary set of exactly SIZE nodes and at most MOST_ODD odd checks.
 
     A node that closes two checks or more is decided first, since without those the bound is at its tightest. The
@@ -236,8 +236,8 @@ def grow_trapping_set(graph: Graph, search: Search, tasks: Array, lifting: int, 
     return outcome
 
 
-@kernel("i8(Graph, Search, i8[:, ::1], i8, u1[::1], i8)", Graph, Search)
-def grow_codeword(graph: Graph, search: Search, tasks: Array, lifting: int, sent: Array, allowance: int) -> int:
+@kernel("i8(Graph, Growth, i8[:, ::1], i8, u1[::1], i8)", Graph, Growth)
+def grow_codeword(graph: Graph, search: Growth, tasks: Array, lifting: int, sent: Array, allowance: int) -> int:
     """Look for a codeword with at most SIZE nodes that are `sent`, the root among them.
 
     `states` counts the set's nodes on each check. An odd check whose best node meets t odd checks costs at least 1/t

@@ -1,17 +1,18 @@
 """How kernels are declared, and the machine operations that they share.
 
-numba is imported only by what needs it, so a module of standalone kernels loads without it.
+With NUMBA_DISABLE_JIT=1 every kernel is the Python function that it was written as.
 """
 
+import os
 import threading
 from collections.abc import Callable
-from functools import cached_property
 from typing import Annotated, Any, TypeVar, cast
 
+import numba
 import numpy as np
+from numba.extending import intrinsic, register_jitable
 
-from tradelift.solver.kernels import machine_code
-from tradelift.solver.runtime.cache import cache_folder
+from tradelift.solver.runtime.cache import sealed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = np.ndarray[Any, np.dtype[Any]]
@@ -24,18 +25,20 @@ Longs = Annotated[Array, "i8[::1]"]
 Singles = Annotated[Array, "f4[::1]"]
 Doubles = Annotated[Array, "f8[::1]"]
 
+INTERPRETED: bool = numba.config.DISABLE_JIT
+UNCOUNTED = {"error_model": "numpy", "_nrt": False}
+"""Without reference counts on each array that a helper is passed. With them the tree search takes twice as long, and
+counting trapping sets five times. numba does not document `_nrt`; were it gone, compiling would fail by its name."""
 _setting_folder = threading.Lock()
 
 
 def _numba_type(text: str, tuples: tuple[Any, ...] = ()) -> Any:
     """A type or a signature in numba's own notation, in which the named tuples may stand by their names."""
-    from numba import types
-
-    names = {
-        kind.__name__: types.BaseTuple.from_types(list(map(_numba_type, machine_code.field_types(kind))), kind)
-        for kind in tuples
-    }
-    return eval(text, vars(types) | names)
+    names = {}
+    for kind in tuples:
+        fields = [_numba_type(field.__metadata__[0]) for field in kind.__annotations__.values()]
+        names[kind.__name__] = numba.types.BaseTuple.from_types(fields, kind)
+    return eval(text, vars(numba.types) | names)
 
 
 def kernel(signature: str, *tuples: type) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -45,11 +48,14 @@ def kernel(signature: str, *tuples: type) -> Callable[[Callable[..., Any]], Call
     """
 
     def compile_now(function: Callable[..., Any]) -> Callable[..., Any]:
-        import numba
-
-        with _setting_folder:
+        if INTERPRETED:
+            # Hashes and sums modulo N rely on wrapping around, as machine words do.
+            return np.errstate(over="ignore")(function)
+        # numba files a kernel under the path of its source, which must not depend on a symbolic link on the way.
+        function.__code__ = function.__code__.replace(co_filename=os.path.realpath(function.__code__.co_filename))
+        with _setting_folder, sealed(f"{function.__module__.rpartition('.')[2]}-{function.__name__}") as folder:
             # numba reads this setting as it decorates; the user's own functions keep theirs.
-            before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+            before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
             try:
                 decorate = numba.njit(_numba_type(signature, tuples), cache=True, nogil=True, error_model="numpy")
                 return cast(Callable[..., Any], decorate(function))
@@ -59,48 +65,19 @@ def kernel(signature: str, *tuples: type) -> Callable[[Callable[..., Any]], Call
     return compile_now
 
 
-def standalone_kernel(signature: str, *tuples: type) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """A kernel that allocates nothing and returns an integer, and so can be loaded without numba.
-
-    Where its machine code cannot stand alone, it is a kernel like the others.
-    """
-
-    def load(function: Callable[..., Any]) -> Callable[..., Any]:
-        linked = machine_code.load(function, signature, tuples, lambda: _numba_type(signature, tuples).args)
-        return linked or kernel(signature, *tuples)(function)
-
-    return load
-
-
-class _Deferred:
-    """A part of a kernel, which is handed to numba when numba asks for its type."""
-
-    def __init__(self, make: Callable[[Any], Any]) -> None:
-        self._make = make
-
-    @cached_property
-    def _numba_type_(self) -> Any:
-        import numba.extending
-
-        # numba's type holds the function only weakly.
-        self._made, context = self._make(numba), numba.core.registry.cpu_target.typing_context
-        context.refresh()
-        return context.resolve_value_type(self._made)
-
-
 def helper(function: Function) -> Function:
-    """A part of a kernel. It cannot allocate, and so pays for no reference counts."""
-    return cast(Function, _Deferred(lambda numba: numba.njit(function, forceinline=True, **machine_code.OPTIONS)))
+    """A part of a kernel, which is inlined. It cannot allocate."""
+    return cast(Function, register_jitable(forceinline=True, **UNCOUNTED)(function))
 
 
 def routine(function: Function) -> Function:
     """A helper that is called and not inlined. For long ones that takes a third off the time to compile."""
-    return cast(Function, _Deferred(lambda numba: numba.njit(function, **machine_code.OPTIONS)))
+    return cast(Function, register_jitable(**UNCOUNTED)(function))
 
 
 def allocating(function: Function) -> Function:
     """A part of a kernel that makes arrays."""
-    return cast(Function, _Deferred(lambda numba: numba.njit(function, error_model="numpy")))
+    return cast(Function, register_jitable(error_model="numpy")(function))
 
 
 @helper
@@ -123,4 +100,4 @@ def _count_ones(context: Any, word: Any) -> Any:
     return _numba_type("i8")(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
-count_ones = cast(Callable[[Any], int], _Deferred(lambda numba: numba.extending.intrinsic(_count_ones)))
+count_ones: Callable[[Any], int] = (lambda word: int(word).bit_count()) if INTERPRETED else intrinsic(_count_ones)

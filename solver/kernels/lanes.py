@@ -2,6 +2,8 @@
 
 LLVM splits a row to fit whatever vectors the processor has. A plain number beside a row stands for a row of that
 number. There are rows of single-precision numbers, and rows of bytes, whose sums saturate.
+
+Each operation is given twice: as LLVM instructions, and on NumPy arrays for running without the compiler.
 """
 
 import operator
@@ -14,7 +16,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from tradelift.solver.kernels.jit import Array, allocating
+from tradelift.solver.kernels.jit import INTERPRETED, Array, allocating
 
 LANES, BYTE_LANES = 32, 128
 """Two cache lines each, which gives the processor two chains of work to overlap."""
@@ -35,8 +37,11 @@ FLOAT_ROW, BYTE_ROW = _LanesType(numba.float32, FLOATS), _LanesType(numba.int8, 
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
-def _operation(emit: Callable[..., Any], row: _LanesType = FLOAT_ROW) -> Any:
-    """An intrinsic of one or two rows, from a function that writes its LLVM instructions."""
+def _operation(emit: Callable[..., Any], plain: Callable[..., Any], row: _LanesType = FLOAT_ROW) -> Any:
+    """A function of one or two rows. `emit` writes its LLVM instructions."""
+    if INTERPRETED:
+        dtype = np.dtype(row.scalar.name)
+        return lambda *rows: plain(*(np.full(row.vector.count, value, dtype) for value in rows))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         rows = []
@@ -61,7 +66,7 @@ def _call(builder: Any, name: str, *rows: Any) -> Any:
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:
-    operation = _operation(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",)))
+    operation = _operation(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",)), symbol)
     overload(symbol)(lambda a, b: (lambda a, b: operation(a, b)) if FLOAT_ROW in (a, b) else None)
 
 
@@ -90,30 +95,44 @@ def _flipped(builder: Any, row: Any, by: Any) -> Any:
     return builder.bitcast(builder.xor(builder.bitcast(row, INTEGERS), signs), FLOATS)
 
 
-filled = _operation(lambda builder, a: a)
-magnitude = _operation(lambda builder, a: _call(builder, "fabs", a))
-with_sign = _operation(lambda builder, a, b: _call(builder, "copysign", a, b))
-smaller = _operation(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-larger = _operation(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-doubled = _operation(_doubled)
-octaves = _operation(_octaves)
-flipped = _operation(_flipped)
+def _plain_doubled(row: Array, whole: Array) -> Any:
+    return (row.view(np.int32) + (whole.view(np.int32) << 23)).view(np.float32)
 
 
-def _on_bytes(name: str) -> Any:
-    return _operation(lambda builder, a, b: _call(builder, name, a, b), BYTE_ROW)
+def _plain_octaves(high: Array, low: Array) -> Any:
+    return ((high.view(np.int32) - low.view(np.int32) + (1 << 22)) >> 23).astype(np.float32) + ROUNDER
+
+
+filled = _operation(lambda builder, a: a, np.copy)
+magnitude = _operation(lambda builder, a: _call(builder, "fabs", a), np.abs)
+with_sign = _operation(lambda builder, a, b: _call(builder, "copysign", a, b), np.copysign)
+smaller = _operation(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b), np.minimum)
+larger = _operation(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), np.maximum)
+doubled = _operation(_doubled, _plain_doubled)
+octaves = _operation(_octaves, _plain_octaves)
+flipped = _operation(_flipped, lambda row, by: np.where(np.signbit(by), -row, row))
+
+
+def _on_bytes(name: str, exact: Callable[[Array, Array], Array], dtype: Any = np.int8) -> Any:
+    """LLVM's operation of this name, which is the exact one, cut to the range of the type."""
+
+    def plain(a: Array, b: Array) -> Any:
+        result = exact(a.view(dtype).astype(int), b.view(dtype).astype(int))
+        return result.clip(np.iinfo(dtype).min, np.iinfo(dtype).max).astype(np.int8)
+
+    return _operation(lambda builder, a, b: _call(builder, name, a, b), plain, BYTE_ROW)
 
 
 def _negated_bytes(builder: Any, row: Any, by: Any) -> Any:
     return builder.select(builder.icmp_signed("<", by, BYTES(0)), builder.neg(row), row)
 
 
-bytes_filled = _operation(lambda builder, a: a, BYTE_ROW)
-bytes_xor = _operation(lambda builder, a, b: builder.xor(a, b), BYTE_ROW)
-bytes_flipped = _operation(_negated_bytes, BYTE_ROW)
-bytes_sum, bytes_difference, bytes_smaller, bytes_larger = map(_on_bytes, ("sadd.sat", "ssub.sat", "smin", "smax"))
-sizes_difference, sizes_smaller = map(_on_bytes, ("usub.sat", "umin"))
-"""These two read bytes as unsigned."""
+bytes_filled = _operation(lambda builder, a: a, np.copy, BYTE_ROW)
+bytes_xor = _operation(lambda builder, a, b: builder.xor(a, b), np.bitwise_xor, BYTE_ROW)
+bytes_flipped = _operation(_negated_bytes, lambda row, by: np.where(by < 0, -row, row), BYTE_ROW)
+bytes_sum, bytes_difference = _on_bytes("sadd.sat", np.add), _on_bytes("ssub.sat", np.subtract)
+bytes_smaller, bytes_larger = _on_bytes("smin", np.minimum), _on_bytes("smax", np.maximum)
+sizes_difference, sizes_smaller = _on_bytes("usub.sat", np.subtract, np.uint8), _on_bytes("umin", np.minimum, np.uint8)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -144,7 +163,12 @@ def _store(context: Any, array: Any, row: Any, value: Any) -> Any:
     return numba.void(array, row, value), generate
 
 
-load, store = intrinsic(_load), intrinsic(_store)
+def _plain_load(array: Array, row: int) -> Any:
+    return (array[row] if array.ndim == 2 else array[row : row + BYTE_LANES // array.itemsize]).copy()
+
+
+load: Any = _plain_load if INTERPRETED else intrinsic(_load)
+store: Any = operator.setitem if INTERPRETED else intrinsic(_store)
 
 
 @allocating

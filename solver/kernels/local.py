@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from tradelift.solver.kernels.jit import Array, Indices, Longs, Shorts, helper, random_below, standalone_kernel
+from tradelift.solver.kernels.jit import Array, Indices, Longs, Shorts, helper, kernel, random_below
 
 ZEROS, STEP, RAISED, FEWEST = range(4)
 """The entries of `counters`."""
@@ -74,7 +74,7 @@ def _score(
             change += periods[coefficient]
 
 
-@standalone_kernel("i8(Tables, State, i8)", Tables, State)
+@kernel("i8(Tables, State, i8)", Tables, State)
 def improve(tables: Tables, state: State, allowance: int) -> int:
     """Search until no sum is 0 or the allowance of work is spent, and return the work done."""
     term_starts, term_variables, use_starts, uses, coefficients, cancel, periods, sizes = tables

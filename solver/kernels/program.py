@@ -6,7 +6,9 @@ serves all sums with that tail. The tail of one variable is that variable's doma
 so interchangeable columns share their bitsets. Variable 0 is the constant 1.
 """
 
-from tradelift.solver.kernels.jit import Array, helper, standalone_kernel
+import numpy as np
+
+from tradelift.solver.kernels.jit import Array, helper, kernel
 
 EMPTY, ZERO = 0, 1
 """The bitsets that exist from the start: no value, and the value 0. Operation k writes bitset k + 2."""
@@ -15,7 +17,7 @@ EMPTY, ZERO = 0, 1
 @helper
 def _intern(table: Array, keys: Array, count: int, a: int, b: int, c: int, d: int) -> int:
     """The number of the key, which is `count` if it is new. Keys are compared whole, never by their hash."""
-    place = (((a * 1000003 + b) * 998244353 + c) * 7919 + d) * 6364136223846793005 >> 24
+    place = (((np.int64(a) * 1000003 + b) * 998244353 + c) * 7919 + d) * 6364136223846793005 >> 24
     while True:
         place &= len(table) - 1
         found = table[place]
@@ -28,7 +30,7 @@ def _intern(table: Array, keys: Array, count: int, a: int, b: int, c: int, d: in
         place += 1
 
 
-@standalone_kernel("i8(i8[::1], i8[::1], i8[::1], i8[::1], i4[::1], i4[:, ::1])")
+@kernel("i8(i8[::1], i8[::1], i8[::1], i8[::1], i4[::1], i4[:, ::1])")
 def collect_tails(
     starts: Array, variables: Array, coefficients: Array, constants: Array, table: Array, tails: Array
 ) -> int:
@@ -43,7 +45,7 @@ def collect_tails(
     return count
 
 
-@standalone_kernel("i8(i4[:, ::1], i8[::1], i4[::1], i4[:, ::1], i8[::1], i8[::1], i8[::1])")
+@kernel("i8(i4[:, ::1], i8[::1], i4[::1], i4[:, ::1], i8[::1], i8[::1], i8[::1])")
 def emit_operations(
     tails: Array, order: Array, table: Array, operations: Array, bitsets: Array, results: Array, emitted: Array
 ) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tradelift.solver.kernels.jit import Array, helper, routine
 
-MIX = 0x2545F4914F6CDD1D
+MIX: Any = np.int64(0x2545F4914F6CDD1D)
 """An odd constant with well mixed bits, for hashing."""
 
 
@@ -37,9 +37,9 @@ def inverse_of(value: int, modulus: int) -> int:
 
 
 @helper
-def mixed(value: int) -> int:
+def mixed(value: Any) -> Any:
     """Sums of these are hashes of sets."""
-    value = (value + 1) * MIX
+    value = (np.int64(value) + 1) * MIX
     return (value ^ (value >> 29)) * MIX
 
 
@@ -49,7 +49,7 @@ def hash_of_image(columns: Array, width: int, modulus: int, factor: int, offset:
     key = 0
     for column in range(width):
         key += mixed(signed(plus(times(factor, columns[column], modulus), offset, modulus)))
-    return mixed(key)
+    return signed(mixed(key))
 
 
 @routine

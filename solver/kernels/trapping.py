@@ -38,7 +38,7 @@ class Graph(NamedTuple):
     """The least weight of a root."""
 
 
-class Search(NamedTuple):
+class Enumeration(NamedTuple):
     """The state of a search for sets of as many columns as `members` has, with at most `most_odd` odd checks."""
 
     most_odd: Int
@@ -70,7 +70,7 @@ def _weight(graph: Graph, column: int) -> int:
 
 
 @helper
-def _mark(graph: Graph, search: Search, check: int, state: int, change: int) -> None:
+def _mark(graph: Graph, search: Enumeration, check: int, state: int, change: int) -> None:
     """Move a check into the open state or out of it."""
     count = search.cursor[OPENED]
     if state == OPEN:
@@ -84,7 +84,7 @@ def _mark(graph: Graph, search: Search, check: int, state: int, change: int) -> 
 
 
 @helper
-def _toggle(graph: Graph, search: Search, column: int, sign: int) -> None:
+def _toggle(graph: Graph, search: Enumeration, column: int, sign: int) -> None:
     """Add a column to the set (1) or take the last one out (−1)."""
     cursor = search.cursor
     search.members[cursor[SIZE] - (sign < 0)] = column
@@ -100,7 +100,7 @@ def _toggle(graph: Graph, search: Search, column: int, sign: int) -> None:
 
 
 @helper
-def _outvoted(graph: Graph, search: Search, check: int) -> bool:
+def _outvoted(graph: Graph, search: Enumeration, check: int) -> bool:
     """Whether some column of this odd check has at least as many odd checks as others."""
     found = False
     for entry in range(graph.row_starts[check], graph.row_starts[check + 1]):
@@ -112,7 +112,7 @@ def _outvoted(graph: Graph, search: Search, check: int) -> bool:
 
 
 @helper
-def _record(graph: Graph, search: Search) -> None:
+def _record(graph: Graph, search: Enumeration) -> None:
     """Count the full set, whose open checks are all odd, unless it has a leaf."""
     members, kind, in_block = search.members, FULLY_ABSORBING, 0
     for place in range(len(members)):
@@ -137,7 +137,7 @@ def _record(graph: Graph, search: Search) -> None:
 
 
 @helper
-def _branching_check(graph: Graph, search: Search) -> int:
+def _branching_check(graph: Graph, search: Enumeration) -> int:
     """The open check that is hardest to close, or −1 if no set of the range lies below this node.
 
     A check's reach is the most open checks that one of its columns meets. The column that closes it closes no more
@@ -166,8 +166,8 @@ def _branching_check(graph: Graph, search: Search) -> int:
     return hardest if possible and needed <= missing else -1
 
 
-@kernel("b1(Graph, Search, i8)", Graph, Search)
-def grow_sets(graph: Graph, search: Search, steps: int) -> bool:
+@kernel("b1(Graph, Enumeration, i8)", Graph, Enumeration)
+def grow_sets(graph: Graph, search: Enumeration, steps: int) -> bool:
     """Go on for so many steps, and say whether the search has ended.
 
     A cyclic shift moves any set onto the first column of the first block that it touches, so a block is shut once

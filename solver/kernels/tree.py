@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from tradelift.solver.kernels.jit import Array, Longs, count_ones, helper, standalone_kernel
+from tradelift.solver.kernels.jit import Array, Longs, count_ones, helper, kernel
 
 PAUSED, FOUND, EXHAUSTED, STOPPED = range(4)
 FIRST_OPERATION, LATE_OPERATION, FIRST_WATCH, FIRST_SIDE, FIRST_CHECK, DOMAIN, SIZE, AFTER, STRICT, STOP = range(10)
@@ -163,7 +163,7 @@ def _has_smaller_image(
     return False
 
 
-@standalone_kernel("i8(Program, Images, State, f8, i8)", Program, Images, State)
+@kernel("i8(Program, Images, State, f8, i8)", Program, Images, State)
 def descend(program: Program, images: Images, state: State, selectivity: float, allowance: int) -> int:
     """Search until a solution, the end of the tree, the allowance of work, or a node entered at a level with STOP.
 

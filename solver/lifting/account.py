@@ -1,32 +1,22 @@
 """Turns a ledger into a result, and says in words what the result proves."""
 
-import math
-import time
 from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
-import numpy as np
-
 from tradelift.models.cycles.conditions import Conditions, InevitableCycle, condition_count, inevitable_in_corners
-from tradelift.models.errors import InputError
+from tradelift.models.errors import InputError, WrongCode
 from tradelift.models.matrices.bounds import lower_bounds
 from tradelift.models.results.common import Status
 from tradelift.models.results.lifting import Bounds, SolveResult, Verdict
 from tradelift.models.specs.instance import Instance, LiftingSpec
 from tradelift.models.specs.requirements import describe
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.analysis.lift import lift
-from tradelift.solver.analysis.rank import code_size
-from tradelift.solver.analysis.verify import WrongCode
 from tradelift.solver.lifting.base import Base, build_base
 from tradelift.solver.lifting.ledger import Ledger
 from tradelift.solver.requirements.catalogue import conditions_of, requirements_of
 from tradelift.solver.requirements.obstacles import inevitable_subgraph, obstacle
 from tradelift.solver.runtime.budget import Budget
-
-ONES_A_SECOND = 1_000_000
-"""No rank is found faster than this, so a larger matrix is not even built."""
 
 
 class Account:
@@ -47,11 +37,7 @@ class Account:
             self.conditions = found.sums.shape[0]
             if self.ledger.best is not None or not (proof := inevitable_subgraph(self.requirements, found, budget)):
                 return found
-            found = (
-                proof
-                + " for tied copies" * (self.base.graph.moves is not None)
-                + " with these pins" * bool(self.spec.base.pins)
-            )
+            found = proof + self._scope(tied=self.base.graph.moves is not None)
         self.inevitable = found
         return None
 
@@ -76,7 +62,7 @@ class Account:
         """All that earlier results for the same problem hold. Only their limits on N may differ from the spec's."""
         if not all(spec.same_but_for_lifting(result.spec) for result in earlier):
             raise InputError(
-                "the result to continue from answers another question: its girth, base or requirements differ"
+                "the result to continue from answers another instance: its girth, base or requirements differ"
             )
         try:
             whole = min(earlier, key=lambda result: result.base_cut_short)
@@ -125,12 +111,17 @@ class Account:
             inevitable_cycle=None if self.base.cut_short else cycle,
         )
 
+    def _scope(self, tied: bool) -> str:
+        """What a claim is limited to."""
+        scope = " for tied copies" if tied else ""
+        return f"{scope} with these pins" if self.spec.base.pins else scope
+
     def _judge(self, lifting: int | None, lower: int | None, verdicts: list[Verdict]) -> tuple[Status, str]:
         fixed, asked = self.spec.lifting.fixed, describe(self.spec.requirements())
         girth = f"{self.spec.girth} with {asked}" if asked else self.spec.girth
         # Bounds hold for free copies too; what a solver excludes under the tie holds only under the tie.
         tied = self.base.graph.moves is not None and any(verdict.verdict == "solver" for verdict in verdicts)
-        scope = " for tied copies" * tied + " with these pins" * bool(self.spec.base.pins)
+        scope = self._scope(tied)
         if lifting is None:
             if fixed is not None and self.ledger.is_excluded(fixed):
                 _, by = self.ledger.verdict(fixed)
@@ -138,10 +129,12 @@ class Account:
             if lower is None and self.ledger.bounded:
                 return "infeasible", f"no allowed N gives girth {girth}{scope}"
             return "unknown", f"no code was found, and N = {fixed or lower} is not excluded"
-        scope = f" with {asked}" * bool(asked) + scope
+        if asked:
+            scope = f" with {asked}{scope}"
         if lower == lifting:
-            limited = self.spec.lifting.model_copy(update={"fixed": None}) != LiftingSpec()
-            return "optimal", f"N = {lifting} is the minimum{' of the allowed N' * limited}{scope}"
+            if self.spec.lifting.model_copy(update={"fixed": None}) != LiftingSpec():
+                scope = f" of the allowed N{scope}"
+            return "optimal", f"N = {lifting} is the minimum{scope}"
         return "feasible", f"N = {lifting} works; the minimum{scope} is between {lower} and {lifting}"
 
 
@@ -150,20 +143,3 @@ def _nothing_excluded(verdicts: list[Verdict]) -> list[Verdict]:
     found = [verdict for verdict in verdicts if verdict.verdict == "found"]
     rest = [verdict for verdict in verdicts if verdict.verdict != "found"]
     return [Verdict(first=rest[0].first, last=rest[-1].last, verdict="open", by=None), *found] if rest else found
-
-
-def with_size(result: SolveResult, seconds: float = math.inf) -> SolveResult:
-    """Add the code's length, rank and rate, unless that would take longer than this."""
-    if result.exponents is None or result.lifting is None:
-        return result
-    if sum(map(sum, result.base)) * result.lifting > ONES_A_SECOND * seconds:
-        return result
-    deadline = time.monotonic() + seconds
-    punctured = np.flatnonzero(
-        np.isin(np.arange(len(result.base[0]) * result.lifting) // result.lifting, result.spec.base.punctured)
-    )
-    try:
-        size = code_size(lift(result.exponents, result.lifting), punctured, lambda: time.monotonic() < deadline)
-    except TimeoutError:
-        return result
-    return result.model_copy(update={"code": size})

@@ -8,14 +8,14 @@ from scipy import sparse
 from tradelift.models import limits
 from tradelift.models.arrays import Sparse
 from tradelift.models.designs.trades import matrix_of
-from tradelift.models.errors import InputError
+from tradelift.models.errors import InputError, WrongCode
 from tradelift.models.matrices.packing import place_copies
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.fields import Moves
 from tradelift.models.specs.instance import BaseSpec, Instance
-from tradelift.solver.analysis.verify import WrongCode, verify_packing
 from tradelift.solver.runtime.budget import Budget
+from tradelift.solver.verification.code import verify_packing
 
 SPLIT_EFFORT = 0.5
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from tradelift.models import limits
-from tradelift.models.errors import InputError
+from tradelift.models.errors import InputError, WrongCode
 from tradelift.models.matrices.bounds import counting_bound, parity_exclusions, three_row_bound
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.models.results.lifting import SavedProof, SolveResult, Verdict, furthest
 from tradelift.models.specs.fields import Exponents
 from tradelift.models.specs.instance import Instance
-from tradelift.solver.analysis.verify import WrongCode, verify_code
+from tradelift.solver.verification.code import verify_code
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Ledger:
     def verify_best(self, wanted: Callable[[], bool] = lambda: True) -> None:
         """Prove that the best code meets the requirements, and show it from then on; not if `wanted` ends that."""
         if (best := self.best) is not None and best is not self.verified:
-            from tradelift.solver.analysis.requirements import verify_requirements
+            from tradelift.solver.verification.requirements import verify_requirements
 
             with suppress(TimeoutError):
                 verify_requirements(best.exponents, best.lifting, self.spec, wanted)

@@ -3,6 +3,8 @@
 It visits the subproblem whose effort so far is least, weighted by its constrainedness, by how far below the best N
 it lies, and by how many conditions its best try left failing. A family of substitutions that has just found a code
 tries a long step down, and shortens the step with each failure.
+
+A subproblem is one N under one substitution or none. Its constrainedness is above 1 where no solution is expected.
 """
 
 import heapq
@@ -20,32 +22,44 @@ from tradelift.solver.lifting.strategy import Finder, Job
 from tradelift.solver.lifting.subproblem import FIRST_EFFORT, Subproblem, plain_constrainedness
 from tradelift.solver.runtime.budget import Budget
 
-CONSTRAINEDNESS_POWER, LEAST_CONSTRAINEDNESS = 10, 0.01
-"""A subproblem that is a tenth more constrained gets about 40% of the effort. Far below 1, all are equally easy."""
-TOLERANCE = 1.1
-"""A new subproblem is searched at once if it is at most this many times as constrained as its family's least."""
-REMEMBERED = 30
-"""A family is judged by this many of its latest subproblems."""
-OPTIMISM, DOUBT = 0.75, 0.02
-"""An unseen subproblem is taken to be this much as constrained as the plain one, and more for each that was seen."""
-WASTE_WEIGHT = 0.2
-"""An unseen subproblem is charged this part of what its family spent on first visits since its last code."""
-VOID_ALLOWANCE, VOID_POWER = 10, 4
-"""This many void substitutions for each usable one leave a family a sixteenth of its effort."""
+# The subproblem of the least price is visited next. The price is the effort spent on it, times the factors below.
+CONSTRAINEDNESS_POWER = 10
+"""The price has the constrainedness to this power, so one that is a tenth more constrained gets 40% of the effort."""
+LEAST_CONSTRAINEDNESS = 0.01
+"""Is added first. Far below 1, all subproblems are equally easy."""
 HALVING_DISTANCE = 0.03
-"""An N that is this part below the best gets half the effort, since the next code is likeliest just below it."""
+"""The price doubles at an N this share below the best, since the next code is likeliest just below it."""
 SCREENED_DISTANCE_POWER = 3
-"""Under a screen and without a substitution, each N is several times as hard as the one above it."""
-SCREENED_SHARE = 0.7
-"""Of substitutions under a screen, against 1: they find the early codes, but often have none near the least N."""
-FIRST_STEP, LEAST_STEP, LONGEST_STEP = 0.1, 0.06, 0.2
-"""As parts of N. The step after a code is twice its gain, within the last two; longer ones mostly fail."""
+"""That factor is raised to this power for the plain problem under requirements, where each smaller N is far harder."""
+
+# A subproblem that has not been visited is priced by its family's record.
+REMEMBERED = 30
+"""The record holds so many of the family's latest subproblems, and expects the least constrainedness among them."""
+OPTIMISM, DOUBT = 0.75, 0.02
+"""Or, if that is less, the plain problem's times OPTIMISM + DOUBT · (subproblems seen), so each family gets tried."""
+WASTE_WEIGHT = 0.2
+"""It counts as having had this share of the effort that the family has spent on first visits since its last code."""
+VOID_ALLOWANCE, VOID_POWER = 10, 4
+"""A substitution is void if it makes a condition fail outright. With VOID_ALLOWANCE of these for each usable one,
+the price is 2 to the VOID_POWER times as high."""
+TOLERANCE = 1.1
+"""A first visit searches only if the constrainedness is at most this many times the record's; otherwise it looks."""
+
+# After a code, a family tries an N a long step lower before it goes by prices.
+FIRST_STEP = 0.1
+"""The plain problem's first step, as a share of N."""
+LEAST_STEP, LONGEST_STEP = 0.06, 0.2
+"""The step after a code is twice what that code gained, but between these shares of N. Longer ones mostly fail."""
 STEP_AFTER_SEARCH, STEP_AFTER_LOOK = 0.6, 0.97
-"""What a failure leaves of the step. A subproblem that was not searched says little."""
+"""A failure multiplies the step by the first if the subproblem was searched, and by the second if only looked at."""
+
 FAILURES_TO_CLIMB, CLIMB = 100, 1.5
-"""While there is no code, the highest N tried rises by this factor after this many failed visits."""
+"""While there is no code, the highest N tried is multiplied by CLIMB after each so many failed visits."""
 MOST_WINS = 3
-"""An engine gets up to 1 + this many times the effort of the other, so that neither is dropped."""
+"""Two engines split a visit's effort as 1 + their recent wins, which count up to this, so that neither is dropped."""
+SCREENED_SHARE = 0.7
+"""Under requirements, the substitutions' claim on the time against the plain problem's 1. They find the early codes,
+but often have none near the least N."""
 
 
 @dataclass(eq=False)
@@ -89,7 +103,8 @@ class ListFinder(Finder):
 
     @cached_property
     def _records(self) -> list[_FamilyRecord]:
-        return [_FamilyRecord(family, step=FIRST_STEP * self._start * (family is None)) for family in self._families()]
+        step = FIRST_STEP * self._start
+        return [_FamilyRecord(family, step=step if family is None else 0.0) for family in self._families()]
 
     def share(self) -> float:
         if self._problem.screened:

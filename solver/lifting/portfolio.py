@@ -16,58 +16,62 @@ from tradelift.models.matrices.bounds import counting_bound, three_row_bound
 from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.column_finder import ColumnFinder
 from tradelift.solver.lifting.edge_finder import EdgeFinder
-from tradelift.solver.lifting.first_code import REPAIR_EFFORT, Repairer, first_code_by_edges, first_code_from_list
+from tradelift.solver.lifting.first_code import first_code_by_edges, first_code_from_list
 from tradelift.solver.lifting.list_finder import ListFinder
 from tradelift.solver.lifting.part_prover import PartProver
 from tradelift.solver.lifting.problem import ListedProblem, Problem
 from tradelift.solver.lifting.provers import CPSAT_CONDITIONS, CpsatProver, TreeProver
+from tradelift.solver.lifting.release import Release
 from tradelift.solver.lifting.scheduler import run_portfolio
 from tradelift.solver.lifting.strategy import Strategy
-from tradelift.solver.lifting.verifier import Verifier
-from tradelift.solver.runtime.budget import Budget, Task
-from tradelift.solver.runtime.cache import ensure_compiled, is_compiled
+from tradelift.solver.runtime.budget import Background, Budget
+from tradelift.solver.runtime.compiling import ensure_compiled, is_compiled
 
 ENGINES = {"auto": ("exhaustive", "local"), "cpsat": ("cpsat",), "local": ("local",), "exhaustive": ("exhaustive",)}
 
-# Numbers of cycle conditions.
+# Which strategies run, by the number of cycle conditions.
 FEW_FOR_COLUMNS = 1_000
-"""With fewer, the engines on the list find the least N at once, and the column kernel is not worth loading."""
+"""Below this the column search is left out: the engines on the list find the least N before its kernel has loaded."""
 LISTED_FIRST_IF_FULL, LISTED_FIRST = 30_000, 500_000
-"""With more, a first code comes sooner without the list: from the column search, and edge by edge."""
+"""Above these, for a full base and for any other, a first code is searched before the conditions are listed."""
 LISTED_IF_FULL = 400_000
-"""With more, the engines on the list were never seen to improve on the column search."""
-REPAIRED = 5_000
-"""Up to this many, a local search without a kernel makes enough steps to be worth a try."""
-TINY, CPSAT_OPENS, CPSAT_PROVES, CPSAT_TRIES = 60, 20_000, 100_000, 50_000
-"""Up to these CP-SAT suits any problem; runs first and is a full prover where it suits; and is tried elsewhere."""
-
-HEAD_START = 1e-5
-"""For each condition, the effort that the column search gets before the list is made: a few times what that costs."""
-OPENING_EFFORT = 0.6
-"""CP-SAT runs first for about as long as the kernels take to load."""
-STAND_IN_EFFORT = 0.2
-"""Of CP-SAT's first try at an N while kernels compile; short, so that it gets through the easy N."""
-COMPILE_SECONDS = 15.0
-"""With more time than this, one worker waits for the kernels, so that its seed gives the same code as ever."""
+"""Above this a full base is never listed, since the engines on the list do not improve on the column search there."""
+TINY = 60
+"""Up to this CP-SAT suits a problem of any girth; see `_suits_cpsat`."""
+CPSAT_OPENS = 20_000
+"""Up to this a problem that suits CP-SAT is given to it alone at first, which often ends the search."""
+CPSAT_PROVES = 100_000
+"""Up to this CP-SAT is one of the provers on a problem that suits it."""
+CPSAT_TRIES = 50_000
+"""Up to this it gets a small share of the time on other problems too."""
 BORROWED_FLOOR = 3
-"""A listed base borrows no code from a full base whose bound on N is this many times its own."""
+"""The column search lifts a full base and takes the code's part. It is left out where that base's lower bound on N is
+this many times the problem's own."""
 
-# The least shares of the finders, however long they fail.
+# Efforts, which are of the order of seconds; see `strategy.py`.
+HEAD_START = 1e-5
+"""The column search runs alone for this much for each condition, a few times what listing that condition costs."""
+OPENING_EFFORT = 0.6
+"""How long CP-SAT runs alone at first: about as long as the kernels take to load."""
+STAND_IN_EFFORT = 0.2
+"""While the kernels compile, CP-SAT first tries each N for this long; short, so that it gets through the easy N."""
+
+# Shares of the time, and delays: a strategy starts once each other has had its own share times the delay as effort.
 COLUMNS_SHARE, SUBSTITUTIONS_SHARE, PLAIN_SHARE = 0.5, 0.4, 0.1
-"""Substitutions win on narrow bases at girth 8, the column search on the other full ones, the plain search on few."""
+"""What each finder keeps however long it fails. The column search wins on most full bases, substitutions on narrow
+ones at girth 8, and the plain search on few."""
 OUTRUN_CONDITIONS, OUTRUN_WEIGHT = 10_000, 8.0
-"""Past girth 8 and this many conditions of a full base, the column search gets this many times its share.
-
-There the other finders were not seen to beat it, and the provers end only the first few N.
-"""
-# Shares and delays, in virtual time, of the other strategies.
-CPSAT_ALONE, CPSAT_SUITED, CPSAT_UNSUITED = (3.0, 0.0), (0.7, 1.0), (0.03, 20.0)
-"""Alone it proves better than it finds; otherwise its import is put off until the kernels have had their chance."""
+"""On a full base past girth 8 with more than OUTRUN_CONDITIONS, the column search's share is multiplied by
+OUTRUN_WEIGHT. No other finder beats it there, and the provers end only the first few N."""
+CPSAT_ALONE = 3.0, 0.0
+"""The share and delay of CP-SAT's prover under `--engine cpsat`, where it does better than CP-SAT's finder."""
+CPSAT_SUITED, CPSAT_UNSUITED = (0.7, 1.0), (0.03, 20.0)
+"""The same beside the kernels. The delay spares a problem that they settle quickly the import of OR-Tools."""
 SUBSTITUTIONS_DELAY, TREE_DELAY, PARTS_DELAY = 0.05, 0.1, 0.3
-"""An easy problem ends before the symmetries and the parts that these need are worked out."""
+"""These wait so that an easy problem ends before the symmetries and the parts that they need are worked out."""
 
 
-class Search:
+class Portfolio:
     """One run on an account."""
 
     def __init__(self, account: Account, seed: int, budget: Budget) -> None:
@@ -137,20 +141,17 @@ class Search:
         if not problem.screened or not is_compiled("lifting"):
             # The strategies will not start at once, and the first code should not wait for them.
             ledger.verify_best(budget.running)
-        repairer: list[Strategy] = [Repairer(problem)] * (automatic and conditions.sums.shape[0] <= REPAIRED)
-        if repairer and ledger.best is None:
-            run_portfolio(ledger, repairer, 1, budget, REPAIR_EFFORT)
-            ledger.verify_best(budget.running)
         if automatic and _suits_cpsat(problem, CPSAT_OPENS):
             run_portfolio(
                 ledger, [CpsatProver(problem, 1.0, first_effort=OPENING_EFFORT / 2)], 1, budget, OPENING_EFFORT
             )
-        stand_in = [CpsatProver(problem, 1.0, first_effort=STAND_IN_EFFORT)] * (automatic and settings.workers > 1)
-        meanwhile = [*repairer * (settings.workers > 1 or budget.left < COMPILE_SECONDS), *stand_in]
-        if ledger.settled or not (settings.engine == "cpsat" or self._compiled("lifting", meanwhile)):
+        # A single worker waits for the kernels, so that its seed gives the same code as ever.
+        shares_work = settings.workers > 1
+        stand_in = [CpsatProver(problem, 1.0, first_effort=STAND_IN_EFFORT)] if automatic and shares_work else []
+        if ledger.settled or not (settings.engine == "cpsat" or self._compiled("lifting", stand_in)):
             return
         strategies = self._on_the_list(problem, start)
-        if not columns or self._compiled("columns", strategies * (settings.workers > 1)):
+        if not columns or self._compiled("columns", strategies if shares_work else []):
             for finder in columns:
                 finder.conditions = conditions
             self._run([*columns, *strategies])
@@ -162,8 +163,9 @@ class Search:
             strategy.virtual_time = strategy.delay
             if outrun and isinstance(strategy, ColumnFinder) and self._ledger.spec.lifting.fixed is None:
                 strategy.weight = OUTRUN_WEIGHT
-        verifier = [Verifier(self._ledger, self._budget, self._settings.time_limit)] * bool(self._problem.requirements)
-        run_portfolio(self._ledger, [*verifier, *strategies], self._settings.workers, self._budget, effort)
+        if self._problem.requirements:
+            strategies = [Release(self._ledger, self._budget, self._settings.time_limit), *strategies]
+        run_portfolio(self._ledger, strategies, self._settings.workers, self._budget, effort)
 
     def _column_finder(self) -> list[ColumnFinder]:
         """One, or none if it does not apply or has no chance."""
@@ -201,7 +203,7 @@ class Search:
         return strategies
 
     def _compiled(self, group: str, meanwhile: Sequence[Strategy] = ()) -> bool:
-        """Compile a group of kernels if need be. False if the run ends first."""
+        """Load a group of kernels, and go on with other work if it must be compiled. False if the run ends first."""
         waiting = self._budget.part()
 
         def compile_kernels() -> None:
@@ -211,10 +213,10 @@ class Search:
                 waiting.stop()
 
         if not is_compiled(group):
-            task = Task(compile_kernels)
+            task = Background(compile_kernels)
             run_portfolio(self._ledger, meanwhile, 1, waiting)
             task.result()
-        return is_compiled(group)
+        return is_compiled(group) and ensure_compiled(group, self._budget.running)
 
 
 def _dives_alone(problem: ListedProblem, start: int) -> bool:

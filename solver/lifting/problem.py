@@ -8,9 +8,9 @@ from tradelift.models.cycles.conditions import Conditions
 from tradelift.models.cycles.symmetry import Symmetry
 from tradelift.solver.engines.attempt import WORK_PER_SECOND, Wanted
 from tradelift.solver.lifting.ledger import Ledger
-from tradelift.solver.requirements.catalogue import Checker
+from tradelift.solver.requirements.catalogue import ViolationFinder
 from tradelift.solver.requirements.requirement import Requirement
-from tradelift.solver.requirements.screen import Screen, screen_of
+from tradelift.solver.requirements.screen import RequirementScreen, screen_of
 from tradelift.solver.runtime.budget import Budget
 
 CHECK_EFFORT = 3e-8
@@ -38,12 +38,12 @@ class Problem:
         """Record shifts that reach the girth, if they meet the requirements. Returns that, and the effort."""
         graph, effort = self.ledger.graph, 0.0
         if self.requirements:
-            checker = Checker(self.requirements, graph, lifting)
+            finder = ViolationFinder(self.requirements, graph, lifting)
             try:
-                passes = checker.violation(shifts, self.wanted(lifting, budget)) is None
+                passes = finder.violation(shifts, self.wanted(lifting, budget)) is None
             except TimeoutError:
                 passes = False
-            effort = checker.lifted.work / WORK_PER_SECOND + CHECK_EFFORT * len(shifts) * lifting
+            effort = finder.lifted.work / WORK_PER_SECOND + CHECK_EFFORT * len(shifts) * lifting
             if not passes:
                 return False, effort
         self.ledger.record(lifting, graph.exponents(shifts % lifting), by)
@@ -57,7 +57,7 @@ class ListedProblem(Problem):
     conditions: Conditions
     symmetry: Symmetry
 
-    def screen(self, lifting: int, basis: Sparse | None = None) -> Screen | None:
+    def screen(self, lifting: int, basis: Sparse | None = None) -> RequirementScreen | None:
         """A new screen, if the problem needs one."""
         return screen_of(self.requirements, self.conditions, lifting, basis)
 

@@ -12,7 +12,7 @@ from tradelift.models.cycles.system import System, system_at
 from tradelift.models.results.lifting import SavedProof
 from tradelift.solver.engines.attempt import Attempt, Wanted
 from tradelift.solver.lifting.ledger import Ledger
-from tradelift.solver.requirements.screen import Screen
+from tradelift.solver.requirements.screen import RequirementScreen
 
 if TYPE_CHECKING:
     from tradelift.solver.engines.exhaustive import Shard
@@ -48,7 +48,7 @@ class Proofs:
         ledger: Ledger,
         part: str | None,
         symmetry: Callable[[], Symmetry | None],
-        screen: Callable[[int], Screen | None],
+        screen: Callable[[int], RequirementScreen | None],
         shards: int,
     ) -> None:
         self.part, self._ledger, self._find_symmetry, self._screen, self._shards = (
@@ -90,7 +90,8 @@ class Proofs:
             if (proof := self._proofs.get(lifting)) is None or self.is_futile(lifting):
                 return Attempt(None, False, effort)
             if not proof.shards:
-                effort += PART_EFFORT * (self.part is not None and "_symmetry" not in vars(self))
+                if self.part is not None and "_symmetry" not in vars(self):
+                    effort += PART_EFFORT
                 system = system_at(self._symmetry.conditions, lifting) if self._symmetry else None
                 if self._symmetry is not None and system is None:
                     return Attempt(None, True, effort)
@@ -109,7 +110,8 @@ class Proofs:
             elif not self.is_futile(lifting):
                 proof.positions[number] = [] if attempt.exhausted else shard.position() or proof.positions[number]
                 self._save(lifting, proof)
-                proof.idle.extend([number] * (not attempt.exhausted))
+                if not attempt.exhausted:
+                    proof.idle.append(number)
             return Attempt(attempt.values, not any(proof.positions), effort + attempt.effort)
 
     @cached_property

@@ -22,17 +22,27 @@ if TYPE_CHECKING:
 
 CONSTANT = "a sum that is always 0 at this N"
 CORNERS = (80, 160, 320)
-"""How many variables the corners have that are tried before a large, sparse problem."""
+"""On a large sparse problem CP-SAT first solves only this many variables. If they have no values, N is excluded."""
 CPSAT_CONDITIONS = 300_000
-"""Past this many, building one CP-SAT model takes longer than a time limit can wait."""
+"""No CP-SAT model is built for more cycle conditions, since building it would outlast a short time limit."""
 RETRY_GROWTH = 4
-"""CP-SAT cannot go on where it stopped. With this growth of its effort, the tries in vain add a third."""
-LEAST_SHARE, FULL_SHARE = 0.06, 1.5
-"""A tree search starts level with the leading finder, and ends with a few percent of the time."""
-PATIENCE, WIDEST_GAP = 30.0, 40
-"""Its share halves after this effort on one N, divided by the square of the number of open N above, up to the most."""
-COST_GROWTH, LEAST_COST, MOST_COST = 8.0, 0.15, 2.5
-"""One N can cost that many times the last, and only then is it overdue. The last counts as between these efforts."""
+"""CP-SAT cannot go on where it stopped, so each try at an N gets this many times the effort of the last. The tries
+in vain then add a third."""
+
+# `Prover.share` is a tree search's claim on the time. `strategy.py` explains effort and shares.
+FULL_SHARE = 1.5
+"""Its claim while the least open N is not overdue. The finder that leads has the same."""
+LEAST_SHARE = 0.06
+"""Is added to that, so that a proof that seems out of reach keeps a few percent of the time."""
+COST_GROWTH = 8.0
+"""An N is overdue once it has taken this many times the effort of the N before it, since costs do grow that fast."""
+LEAST_COST, MOST_COST = 0.15, 2.5
+"""The effort of the N before is held between these, so that no N is overdue at once and none takes long to be."""
+PATIENCE = 30.0
+"""The claim has halved when the overdue effort, times the square of the number of open N above, reaches this. With
+many N still open, excluding one more settles nothing."""
+WIDEST_GAP = 40
+"""Open N are counted only up to this many, where the claim is already at its least."""
 
 
 class CpsatProver(Strategy):

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from tradelift.solver.lifting.ledger import Ledger
 from tradelift.solver.lifting.strategy import Job, Strategy
-from tradelift.solver.runtime.budget import Budget, Task
+from tradelift.solver.runtime.budget import Background, Budget
 
 IDLE_SECONDS = 0.005
 """How long a worker without a job waits for another's job to make one."""
@@ -51,5 +51,5 @@ def run_portfolio(
         finally:
             shared.stop()
 
-    for task in [Task(work_or_stop_all) for _ in range(workers)]:
+    for task in [Background(work_or_stop_all) for _ in range(workers)]:
         task.result()

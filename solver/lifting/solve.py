@@ -6,14 +6,13 @@ from functools import partial
 
 from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.instance import Instance
-from tradelift.models.specs.settings import Settings
-from tradelift.solver.lifting.account import Account, with_size
+from tradelift.models.specs.settings import Settings, continued
+from tradelift.solver.analysis.code import RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C, with_size
+from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import build_base
-from tradelift.solver.lifting.portfolio import Search
-from tradelift.solver.runtime.budget import Budget, Task, supervise
+from tradelift.solver.lifting.portfolio import Portfolio
+from tradelift.solver.runtime.budget import Background, Budget, supervise
 
-RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C = 3.0, 0.3
-"""How long the rank of the code may still take once the search has been ended."""
 POLL_SECONDS, CHECKPOINT_SECONDS = 0.05, 5.0
 """How often the ledger is looked at for news, and how often proofs under way are reported without any."""
 
@@ -53,24 +52,19 @@ def solve_within(spec: Instance, settings: Settings, budget: Budget) -> SolveRes
     return supervise(own, _results(spec, settings, None, own), lambda result: result)
 
 
-def continued_seed(seed: int, earlier_seconds: float) -> int:
-    """A continued run must not repeat the random choices of the one before."""
-    return (seed + round(1000 * earlier_seconds)) % 2**31
-
-
 def _results(spec: Instance, settings: Settings, previous: SolveResult | None, budget: Budget) -> Iterator[SolveResult]:
     if previous is None or (previous.base_cut_short and spec.same_but_for_lifting(previous.spec)):
         account = Account(spec, settings, build_base(spec, budget))
     else:
         account = Account.continuing(spec, settings, previous, wanted=budget.running)
-    seed = continued_seed(settings.seed, previous.search_seconds if previous else 0.0)
-    ledger, search = account.ledger, Search(account, seed, budget)
+    seed = continued(settings, previous.search_seconds if previous else 0.0).seed
+    ledger, search = account.ledger, Portfolio(account, seed, budget)
     yield account.result(budget.elapsed)
     conditions = account.conditions_or_proof(budget) if search.lists_first else None
     if conditions is not None or (not search.lists_first and account.is_possible()):
         ledger.check_size()
         if not ledger.settled:
-            task, shown, due = Task(partial(search.run, conditions)), -1, 0.0
+            task, shown, due = Background(partial(search.run, conditions)), -1, 0.0
             while not task.done.is_set():
                 if shown != ledger.changes or (ledger.proofs and (budget.elapsed >= due or budget.over)):
                     shown, due = ledger.changes, budget.elapsed + CHECKPOINT_SECONDS

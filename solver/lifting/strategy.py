@@ -1,4 +1,7 @@
-"""A strategy is one way to lower N or to raise the lower bound. The scheduler runs a portfolio of them."""
+"""A strategy is one way to lower N or to raise the lower bound. The scheduler runs a portfolio of them.
+
+Effort is counted work, scaled to be of the order of seconds. Strategies get effort in the proportion of their shares.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

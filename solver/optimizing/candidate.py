@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tradelift.models.arrays import Ints
+from tradelift.models.errors import WrongCode
 from tradelift.models.results.optimizing import Cycles
 from tradelift.models.specs.fields import Exponents
 from tradelift.solver.analysis.cycles import TannerGraph
 from tradelift.solver.analysis.lift import lift
-from tradelift.solver.analysis.requirements import verify_requirements
-from tradelift.solver.analysis.verify import WrongCode, verify_shifts
+from tradelift.solver.optimizing.check import verify_shifts
 from tradelift.solver.optimizing.table import Table
+from tradelift.solver.verification.requirements import verify_requirements
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,15 +13,15 @@ from tradelift.models.matrices.cycle_bounds import least_cycles
 from tradelift.models.results.optimizing import cycle_rank
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.kernels.jit import Array
+from tradelift.solver.optimizing.annealer import Annealer
+from tradelift.solver.optimizing.best_codes import Rank, Standing
 from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.exact import MOST_WALKS, BranchAndBound
-from tradelift.solver.optimizing.landscape import Landscape
+from tradelift.solver.optimizing.optimizer import LAST_MOMENT, Optimizer
 from tradelift.solver.optimizing.repair import Repairer
-from tradelift.solver.optimizing.search import LAST_MOMENT, Search
-from tradelift.solver.optimizing.shortlist import Rank, Standing
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.optimizing.walks import Walks, short_walks, walks_up_to
-from tradelift.solver.runtime.budget import Budget, Task
+from tradelift.solver.runtime.budget import Background, Budget
 
 FIRST_RUN, LONGEST_RUN = 0.02, 0.25
 """The first run at a girth cools for so many seconds. Each next takes twice as long, up to this share of the time."""
@@ -37,15 +37,15 @@ HEAVIER = 1_000.0
 class _Level:
     """The search among the codes of one girth."""
 
-    shortest: Landscape
-    both: Landscape | None
+    shortest: Annealer
+    both: Annealer | None
     """With the next length too, if its walks are not too many."""
     prover: BranchAndBound | None
     least: int
     """No code of this girth has fewer shortest cycles."""
 
 
-class CycleSearch(Search):
+class CycleOptimizer(Optimizer):
     """Its rank is that of `cycle_rank`."""
 
     def __init__(self, table: Table, settings: Settings, budget: Budget) -> None:
@@ -68,14 +68,14 @@ class CycleSearch(Search):
 
     def run(self) -> None:
         budget = self.budget.part(LAST_MOMENT)
-        for task in [Task(partial(self._search, worker, budget)) for worker in range(self.settings.workers)]:
+        for task in [Background(partial(self._search, worker, budget)) for worker in range(self.settings.workers)]:
             task.result()
 
     def _search(self, worker: int, budget: Budget) -> None:
         generator, repairer = self.generator(worker), Repairer(self.table)
         girth = runs = 0
         while budget.running() and self.refutation is None:
-            shown = self.shortlist.shown
+            shown = self.best_codes.shown
             if shown is not None and self.bound(shown[0])[1]:
                 return budget.stop()
             reached = -int(shown[0][0]) if shown else self.table.least_girth
@@ -87,7 +87,7 @@ class CycleSearch(Search):
             self._anneal(level, seconds, repairer, generator, budget)
             if not self.table.variables and shown is None:
                 return None
-            if worker == 0 and self.shortlist.shown is shown:
+            if worker == 0 and self.best_codes.shown is shown:
                 self._prove(level, girth, seconds, budget)
         return None
 
@@ -96,11 +96,11 @@ class CycleSearch(Search):
     ) -> None:
         """On the shortest walks alone, which is quick. If that equals the best, the next length breaks the tie."""
         # On a very large base a run is shorter than a sweep, and gains only by going on from the best code.
-        best = self.shortlist.shown if len(level.shortest.unlisted.weights) else None
+        best = self.best_codes.shown if len(level.shortest.unlisted.weights) else None
         run = Budget(min(seconds, 0.7 * budget.left), budget)
         shifts = level.shortest.cool(generator, run, start=best and best[1].shifts)
-        energy, shown = _energy(level.shortest, shifts), self.shortlist.shown
-        unspoilt = self.shortlist.standing != Standing.SPOILT
+        energy, shown = _energy(level.shortest, shifts), self.best_codes.shown
+        unspoilt = self.best_codes.standing != Standing.SPOILT
         if shown is not None and unspoilt and energy > _energy(level.shortest, shown[1].shifts) + 0.01:
             return
         self.enter(shifts, level.shortest, repairer, generator)
@@ -111,11 +111,11 @@ class CycleSearch(Search):
 
     def _prove(self, level: _Level, girth: int, seconds: float, budget: Budget) -> None:
         """Branch and bound for a while; and once, when annealing has stalled, the engines of `solve`."""
-        shown = self.shortlist.shown
+        shown = self.best_codes.shown
         if shown is not None and level.prover is not None and shown[0][0] == -girth:
             known = int(shown[0][1]), int(shown[0][2])
             for shifts in level.prover.improvements(known, Budget(2 * seconds, budget)):
-                self.shortlist.consider(shifts)
+                self.best_codes.consider(shifts)
         wanted = girth if shown is None else girth + 2
         settled = shown is not None and self.bound(shown[0])[0]
         if seconds > STALLED and wanted not in self._asked and not settled:
@@ -132,11 +132,11 @@ class CycleSearch(Search):
     def _new_level(self, girth: int) -> _Level:
         table, (walks, unlisted) = self.table, short_walks(self.table.graph, girth)
         weights = {length: 1.0 if length == girth else HEAVIER for length in unlisted}
-        shortest = Landscape(table, _parts(table, walks, girth, girth), weights)
+        shortest = Annealer(table, _parts(table, walks, girth, girth), weights)
         counted = sum(least_cycles(table.graph.base, lifting, girth) for lifting in table.moduli)
         level = _Level(shortest, None, None, max(counted, _inevitable(table, walks, girth)))
         if not unlisted and (longer := walks_up_to(table.graph, girth + 2)) is not None:
-            level.both = Landscape(table, _parts(table, longer, girth, girth + 2), {})
+            level.both = Annealer(table, _parts(table, longer, girth, girth + 2), {})
             if len(table.moduli) == 1 and len(longer.costs) <= MOST_WALKS:
                 prover = BranchAndBound(table, girth, longer)
                 level.prover = prover if prover.fits else None
@@ -150,8 +150,8 @@ def _parts(table: Table, walks: Walks, girth: int, longest: int) -> list[tuple[S
     return [(sums[some], weights[some]) for some in (lengths == longest, lengths < longest)]
 
 
-def _energy(landscape: Landscape, shifts: Ints) -> float:
-    return float(landscape.at(shifts).energy[0])
+def _energy(annealer: Annealer, shifts: Ints) -> float:
+    return float(annealer.at(shifts).energy[0])
 
 
 def _inevitable(table: Table, walks: Walks, girth: int) -> int:

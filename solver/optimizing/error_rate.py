@@ -6,14 +6,14 @@ from itertools import takewhile
 import numpy as np
 
 from tradelift.models.specs.settings import Settings
+from tradelift.solver.optimizing.best_codes import Rank
 from tradelift.solver.optimizing.candidate import Candidate
+from tradelift.solver.optimizing.optimizer import LAST_MOMENT, Optimizer
 from tradelift.solver.optimizing.predictor import Predictor
 from tradelift.solver.optimizing.race import is_worthwhile, race
 from tradelift.solver.optimizing.repair import Repairer
-from tradelift.solver.optimizing.search import LAST_MOMENT, Search
-from tradelift.solver.optimizing.shortlist import Rank
 from tradelift.solver.optimizing.table import Table
-from tradelift.solver.runtime.budget import Budget, Task
+from tradelift.solver.runtime.budget import Background, Budget
 
 RACE = 0.35
 """The share of the time for the race, where one is worthwhile."""
@@ -39,7 +39,7 @@ LEAST_CLAIM = 0.2
 """Each counts as having this many wins more, so that neither is starved."""
 
 
-class ErrorRateSearch(Search):
+class ErrorRateOptimizer(Optimizer):
     """Its rank is the predictor's value."""
 
     def __init__(self, table: Table, settings: Settings, budget: Budget) -> None:
@@ -52,49 +52,49 @@ class ErrorRateSearch(Search):
     def run(self) -> None:
         workers, budget = self.settings.workers, self.budget.part(LAST_MOMENT)
         racing = is_worthwhile(self.table, RACE * budget.left * workers)
-        searching = budget.part(1 - RACE * racing)
-        self.enter(self._predictor.reference, self._predictor.landscape, Repairer(self.table), self.generator(workers))
+        searching = budget.part(1 - RACE if racing else 1)
+        self.enter(self._predictor.reference, self._predictor.annealer, Repairer(self.table), self.generator(workers))
         if not self.table.variables:
             return
-        for task in [Task(partial(self._search, worker, searching, budget)) for worker in range(workers)]:
+        for task in [Background(partial(self._search, worker, searching, budget)) for worker in range(workers)]:
             task.result()
         if racing:
             self._race(budget)
 
     def _race(self, budget: Budget) -> None:
         workers, sifting = self.settings.workers, budget.part(SIFTING)
-        entries = list(takewhile(lambda _: sifting.running(), self.shortlist.rivals()))
+        entries = list(takewhile(lambda _: sifting.running(), self.best_codes.rivals()))
         if self._predictor.counts_walks:
             entries = [entry for entry in entries if entry[0][0] <= CLOSE * entries[0][0][0]]
         if len(finalists := [candidate for _, candidate in entries]) > 1:
             for leader, size in race(finalists, self._predictor.esn0, self.generator(workers + 1), workers, budget):
-                self.shortlist.show(entries[finalists.index(leader)])
+                self.best_codes.show(entries[finalists.index(leader)])
                 self.finalists = size
 
     def _search(self, worker: int, searching: Budget, whole: Budget) -> None:
-        predictor, shortlist, generator = self._predictor, self.shortlist, self.generator(worker)
-        if worker == 0 and shortlist.shown is None:
+        predictor, best_codes, generator = self._predictor, self.best_codes, self.generator(worker)
+        if worker == 0 and best_codes.shown is None:
             self.ask_solve(self.table.least_girth, searching.part(0.5))
-        if worker == 0 and shortlist.shown is not None and (girth := shortlist.shown[1].cycles[0].girth):
+        if worker == 0 and best_codes.shown is not None and (girth := best_codes.shown[1].cycles[0].girth):
             self.ask_solve(girth + 2, searching.part(HIGHER_GIRTH))
         repairer, seconds, wins = Repairer(self.table), [0.0, 0.0], [0.0, 0.0]
         long_run = LONG_RUN * searching.left
-        while self.refutation is None and (searching.running() or (shortlist.shown is None and whole.running())):
+        while self.refutation is None and (searching.running() or (best_codes.shown is None and whole.running())):
             is_due = seconds[1] / (LEAST_CLAIM + wins[1]) < seconds[0] / (LEAST_CLAIM + wins[0])
-            refining = is_due and bool(shortlist.entries) and predictor.weighs_sets
+            refining = is_due and bool(best_codes.entries) and predictor.weighs_sets
             clock, parent = Budget(), None
             if refining:
-                parent = shortlist.entries[generator.integers(min(REFINED, len(shortlist.entries)))][1]
+                parent = best_codes.entries[generator.integers(min(REFINED, len(best_codes.entries)))][1]
                 stage = Budget(REFINING * (whole.elapsed + whole.left), searching)
                 shifts = predictor.refine(parent.shifts, generator, stage)
             elif predictor.counts_walks:
                 run = Budget(min(long_run, searching.left or whole.left), whole)
-                shifts = predictor.landscape.cool(generator, run, start=shortlist.shown and shortlist.shown[1].shifts)
+                shifts = predictor.annealer.cool(generator, run, start=best_codes.shown and best_codes.shown[1].shifts)
             else:
                 stages = int(np.exp(generator.uniform(*np.log(COOLING))))
-                shifts = predictor.landscape.cool(generator, searching if shortlist.shown else whole, stages=stages)
-            candidate = self.enter(shifts, predictor.landscape, repairer, generator, parent)
-            won = any(entry is candidate for _, entry in shortlist.entries[:REFINED])
+                shifts = predictor.annealer.cool(generator, searching if best_codes.shown else whole, stages=stages)
+            candidate = self.enter(shifts, predictor.annealer, repairer, generator, parent)
+            won = any(entry is candidate for _, entry in best_codes.entries[:REFINED])
             wins[refining] = MEMORY * wins[refining] + won
             seconds = [MEMORY * some for some in seconds]
             seconds[refining] += clock.elapsed

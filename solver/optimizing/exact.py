@@ -80,7 +80,7 @@ class BranchAndBound:
     @property
     def least(self) -> tuple[int, int]:
         """Once it is exhausted: the counts of the best code."""
-        total = self._fixed + int(self._branch.cursor[branch.BOUND]) * bool(len(self._branch.values))
+        total = self._fixed + (int(self._branch.cursor[branch.BOUND]) if len(self._branch.values) else 0)
         shortest, longer = divmod(total, self._step)
         return shortest * self._lifting // self._unit, longer * self._lifting // self._unit
 

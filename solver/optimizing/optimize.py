@@ -1,30 +1,26 @@
 """`optimize`."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from tradelift.models.errors import InputError
-from tradelift.models.results.common import CodeSize
 from tradelift.models.results.optimizing import Before, OptimizeResult
-from tradelift.models.specs.fields import Exponents
 from tradelift.models.specs.instance import Instance, KnownCode
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.analysis.code import Code
-from tradelift.solver.analysis.rank import code_size
+from tradelift.solver.analysis.code import RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C, Code, with_size
 from tradelift.solver.lifting.base import build_base
-from tradelift.solver.lifting.solve import POLL_SECONDS, RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C
+from tradelift.solver.lifting.solve import POLL_SECONDS
 from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.engines import solved
 from tradelift.solver.optimizing.ranks import GivenRanks
 from tradelift.solver.optimizing.table import Table
-from tradelift.solver.runtime.budget import Budget, Task, supervise
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.budget import Background, Budget, supervise
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 if TYPE_CHECKING:
-    from tradelift.solver.optimizing.search import Search
+    from tradelift.solver.optimizing.optimizer import Optimizer
 
 SECONDS = 60.0
 """The time limit, unless the settings give one."""
@@ -53,7 +49,7 @@ def optimize(
     budget, tables = Budget(settings.time_limit), list[Table]()
 
     def sized(result: OptimizeResult, seconds: float) -> OptimizeResult:
-        return _with_sizes(result.after(budget.elapsed), tables[0], time.monotonic() + seconds)
+        return _with_sizes(result.after(budget.elapsed), tables[0], Budget.apart(seconds))
 
     results = _results(spec, settings, previous, budget, tables)
     return supervise(
@@ -110,17 +106,17 @@ def _results(
         if given is not None:
             empty = _with_before(empty, given, first is given, search)
         if first is not None and first is not given:
-            search.shortlist.offer(first)
+            search.best_codes.offer(first)
         if previous is not None and previous.exponents is not None and previous.base == empty.base:
-            search.shortlist.consider(table.on_edges(previous.exponents))
-        task, told = Task(search.run), None
+            search.best_codes.consider(table.on_edges(previous.exponents))
+        task, told = Background(search.run), None
         while not task.done.is_set():
-            if (news := (search.shortlist.shown, search.shortlist.warnings())) != told and news[0] is not None:
+            if (news := (search.best_codes.shown, search.best_codes.warnings())) != told and news[0] is not None:
                 told = news
                 yield _result(empty, search).after(budget.elapsed)
             task.done.wait(POLL_SECONDS)
         task.result()
-    if search.shortlist.shown is not None or first is None:
+    if search.best_codes.shown is not None or first is None:
         yield _result(empty, search)
 
 
@@ -129,11 +125,11 @@ def _for_a_first_code(table: Table, budget: Budget) -> Budget:
     return budget if len(table.moduli) == 1 and table.least_girth == table.spec.girth else budget.part(FIRST_CODE)
 
 
-def _search(table: Table, settings: Settings, budget: Budget) -> "Search":
-    from tradelift.solver.optimizing.cycles import CycleSearch
-    from tradelift.solver.optimizing.error_rate import ErrorRateSearch
+def _search(table: Table, settings: Settings, budget: Budget) -> "Optimizer":
+    from tradelift.solver.optimizing.cycles import CycleOptimizer
+    from tradelift.solver.optimizing.error_rate import ErrorRateOptimizer
 
-    return (CycleSearch if table.spec.goal().objective == "cycles" else ErrorRateSearch)(table, settings, budget)
+    return (CycleOptimizer if table.spec.goal().objective == "cycles" else ErrorRateOptimizer)(table, settings, budget)
 
 
 def _before_the_search(empty: OptimizeResult, first: Candidate | None, origin: str) -> OptimizeResult:
@@ -143,7 +139,7 @@ def _before_the_search(empty: OptimizeResult, first: Candidate | None, origin: s
     return empty.model_copy(update=_code_keys(first) | {"status": "feasible", "reason": reason})
 
 
-def _with_before(empty: OptimizeResult, given: Candidate, allowed: bool, search: "Search") -> OptimizeResult:
+def _with_before(empty: OptimizeResult, given: Candidate, allowed: bool, search: "Optimizer") -> OptimizeResult:
     """Start the search from the given code, and note how that measures."""
     ranks, warnings = None, []
     if search.table.spec.goal().keep_ranks:
@@ -151,7 +147,7 @@ def _with_before(empty: OptimizeResult, given: Candidate, allowed: bool, search:
             ranks = GivenRanks.of(search.table, given.shifts, search.budget.part(GIVEN_RANKS).running)
         except TimeoutError:
             warnings.append(RANKS_UNKNOWN)
-    value = _value(search.shortlist.start_from(given, ranks, allowed))
+    value = _value(search.best_codes.start_from(given, ranks, allowed))
     before = Before(value=value, girth=given.cycles[-1].girth, cycles=given.cycles, allowed=allowed)
     return empty.model_copy(update={"before": before, "warnings": warnings})
 
@@ -169,20 +165,23 @@ def _value(rank: tuple[float, ...]) -> float:
     return rank[1] if len(rank) > 1 else rank[0]
 
 
-def _result(empty: OptimizeResult, search: "Search") -> OptimizeResult:
-    if search.shortlist.shown is None:
+def _result(empty: OptimizeResult, search: "Optimizer") -> OptimizeResult:
+    if search.best_codes.shown is None:
         return empty if search.refutation is None else _refuted(empty, search.refutation)
-    rank, candidate = search.shortlist.shown
+    rank, candidate = search.best_codes.shown
     bound, proved = search.bound(rank)
     graph, girth = search.table.graph, candidate.girth
-    scope = " for tied copies" * (graph.moves is not None) + " with these shifts held" * bool(graph.pins)
+    scope = "" if graph.moves is None else " for tied copies"
+    if graph.pins:
+        scope += " with these shifts held"
     if empty.objective == "error-rate":
         reason = f"the predictor is {rank[0]:.3f}"
         if search.finalists:
             reason += f"; simulations chose among {search.finalists} finalists"
         else:
             reason += " and alone chose the code, with no race by simulation"
-        reason += "; 4-cycles remain" * (girth == 4)
+        if girth == 4:
+            reason += "; 4-cycles remain"
     elif math.isinf(girth):
         reason = "the code has no cycle"
     else:
@@ -197,22 +196,16 @@ def _result(empty: OptimizeResult, search: "Search") -> OptimizeResult:
         "value": _value(rank),
         "lower_bound": bound,
         "finalists": search.finalists,
-        "warnings": [*empty.warnings, *search.shortlist.warnings()],
+        "warnings": [*empty.warnings, *search.best_codes.warnings()],
     }
     return empty.model_copy(update=_code_keys(candidate) | keys)
 
 
-def _with_sizes(result: OptimizeResult, table: Table, deadline: float) -> OptimizeResult:
+def _with_sizes(result: OptimizeResult, table: Table, budget: Budget) -> OptimizeResult:
     """Add the length, rank and rate of both codes, as far as the time goes."""
-
-    def size(exponents: Exponents) -> CodeSize:
-        code = Code.from_exponents(exponents, result.lifting, punctured=result.spec.base.punctured)
-        return code_size(code.h, code.punctured, lambda: time.monotonic() < deadline)
-
-    with suppress(TimeoutError):
-        if result.exponents is not None:
-            result = result.model_copy(update={"code": size(result.exponents)})
-        if result.before is not None and table.given is not None:
-            before = result.before.model_copy(update={"code": size(table.exponents(table.given, result.lifting))})
-            result = result.model_copy(update={"before": before})
-    return result
+    result = with_size(result, budget.left)
+    if result.before is None or table.given is None:
+        return result
+    given = result.model_copy(update={"exponents": table.exponents(table.given, result.lifting), "code": None})
+    before = result.before.model_copy(update={"code": with_size(given, budget.left).code})
+    return result.model_copy(update={"before": before})

@@ -24,9 +24,9 @@ from tradelift.models.cycles.conditions import row_hashes
 from tradelift.models.matrices.thresholds import threshold
 from tradelift.solver.kernels import refine
 from tradelift.solver.kernels.jit import Array, random_state
+from tradelift.solver.optimizing.annealer import Annealer
 from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.census import Census
-from tradelift.solver.optimizing.landscape import Landscape
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.optimizing.unlisted import walks_through_a_variable
 from tradelift.solver.optimizing.walks import HIGHEST_COST, Walks, cheapest_walks, short_walks, walks_up_to
@@ -76,7 +76,7 @@ def design_point(table: Table) -> float:
 
 
 class Predictor:
-    """Its scale is set by a code that is annealed under a fixed seed, so it depends on the question alone."""
+    """Its scale is set by a code that is annealed under a fixed seed, so it depends on the instance alone."""
 
     def __init__(self, table: Table, budget: Budget) -> None:
         graph, self.table, self.esn0 = table.graph, table, design_point(table)
@@ -92,16 +92,16 @@ class Predictor:
         sums, weights = _merged(steep, _flat_walks(table, terms, shortest), len(graph.rows))
         short, penalties, forbidden = _penalties(table)
 
-        def rough(counted: dict[int, float]) -> Landscape:
+        def rough(counted: dict[int, float]) -> Annealer:
             parts = [(sums, weights.sum(axis=0)), (short, penalties / table.moduli[0])]
-            return Landscape(table, parts, _scaled(forbidden, 1 / table.moduli[0]) | counted)
+            return Annealer(table, parts, _scaled(forbidden, 1 / table.moduli[0]) | counted)
 
-        reference = Candidate(table, _cooled(landscape := rough({}), budget))
-        residues, counted = landscape.at(reference.shifts).sums, dict[int, float]()
+        reference = Candidate(table, _cooled(annealer := rough({}), budget))
+        residues, counted = annealer.at(reference.shifts).sums, dict[int, float]()
         closed_walks = np.count_nonzero(residues[:, : sums.shape[0]] == 0)
         if table.variables and (shortest is None or closed_walks < FEW_CYCLES):
             reference, counted = _counting_reference(reference, rough, budget)
-            residues = landscape.at(reference.shifts).sums
+            residues = annealer.at(reference.shifts).sums
         self.reference, self.counts_walks = reference.shifts, bool(counted)
         odd, rebate = np.where(weak, min(self.esn0, ODD_CHECK), ODD_CHECK), REBATE * min(self.esn0, 1)
         self._censuses = [
@@ -119,24 +119,24 @@ class Predictor:
             weight = max(_counted_weight(reference, counted), counted[max(counted)])
             counted = _scaled(counted, float(shares[1]) / weight)
         self._counted = _scaled(forbidden, self._unit) | counted
-        self.landscape = Landscape(table, [(sums, scales @ weights), (short, penalties * self._unit)], self._counted)
+        self.annealer = Annealer(table, [(sums, scales @ weights), (short, penalties * self._unit)], self._counted)
 
     def value(self, candidate: Candidate) -> float:
         """Lower is better, and a quickly annealed code has about 1."""
-        point = self.landscape.at(candidate.shifts)
+        point = self.annealer.at(candidate.shifts)
         listed = float(point.energy[0] + self._sets(candidate.shifts, point.sums))
         return (listed + _counted_weight(candidate, self._counted)) / self._unit
 
     def refine(self, shifts: Ints, generator: np.random.Generator, budget: Budget) -> Ints:
         """The best shifts met on cooling from these. Of several N, the sets of one are weighed."""
         which = int(generator.integers(len(self._censuses)))
-        census, point, state = self._censuses[which], self.landscape.at(shifts), random_state(generator)
+        census, point, state = self._censuses[which], self.annealer.at(shifts), random_state(generator)
         room, edges = census.room(), self.table.gauge.to_edges.tocsc()
         weight = np.array([census.weigh(shifts, point.sums[which], room)])
         point.energy[1] += weight[0]
         lists = edges.indptr.astype(np.int64), edges.indices.astype(np.int64)
         current = refine.Current(which, shifts % census.prices.lifting, *lists, room.blame.copy(), weight)
-        walks, sets = (self.landscape.uses, self.landscape.unlisted), (census.prices, census.seeds, census.paths, room)
+        walks, sets = (self.annealer.uses, self.annealer.unlisted), (census.prices, census.seeds, census.paths, room)
         while (progress := budget.progress) < 1:
             temperature = self._unit * TEMPERATURES[0] * (TEMPERATURES[1] / TEMPERATURES[0]) ** progress
             refine.refine(*walks, point, *sets, current, temperature, REFINE_STEPS, state)
@@ -147,13 +147,13 @@ class Predictor:
         return sum(census.weigh(shifts, some, census.room()) for census, some in pairs)
 
 
-def _cooled(landscape: Landscape, budget: Budget) -> Ints:
+def _cooled(annealer: Annealer, budget: Budget) -> Ints:
     allowed = Budget(max(REFERENCE_SHARE * budget.left, REFERENCE_SECONDS), budget)
-    return landscape.cool(np.random.default_rng(0), allowed, stages=REFERENCE_STAGES)
+    return annealer.cool(np.random.default_rng(0), allowed, stages=REFERENCE_STAGES)
 
 
 def _counting_reference(
-    reference: Candidate, rough: Callable[[dict[int, float]], Landscape], budget: Budget
+    reference: Candidate, rough: Callable[[dict[int, float]], Annealer], budget: Budget
 ) -> tuple[Candidate, dict[int, float]]:
     """A good code, and a weight for each length up to the first of which such a code has more than a few cycles."""
     table, weights = reference.table, dict[int, float]()

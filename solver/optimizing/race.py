@@ -9,17 +9,17 @@ import numpy as np
 
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver.analysis.code import Code, sent_columns
-from tradelift.solver.kernels import screen
+from tradelift.solver.kernels import byte_decoder
 from tradelift.solver.kernels.decode import fill_gaussian
 from tradelift.solver.kernels.jit import random_state
 from tradelift.solver.kernels.lanes import BYTE_LANES
 from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.table import Table
-from tradelift.solver.runtime.budget import Budget, Task
+from tradelift.solver.runtime.budget import Background, Budget
 from tradelift.solver.simulation.channel import decode_frames
 
 EDGES_A_SECOND = 2e9
-"""About how many frames times ones of H one core screens. It only decides whether a race is worth its time."""
+"""About how many frames times ones of H one core decodes in bytes. It only decides whether a race is worth its time."""
 LOWEST_RATE, HIGHEST_RATE = 1e-5, 3e-3
 """The race runs at the lowest frame error rate that it can afford. Above the highest it would see no floor."""
 ERRORS_OF_A_FINALIST = 60
@@ -105,7 +105,7 @@ def _round(
             batch = partial(_count, field[place], seed=seed + job // len(field))
             counts[job] = sum(batch(code, sigma)[0] for code, sigma in zip(codes[place], sigmas, strict=True))
 
-    for task in [Task(work) for _ in range(workers)]:
+    for task in [Background(work) for _ in range(workers)]:
         task.result()
     for first in range(0, len(counts) - len(field) + 1, len(field)):
         yield [counts[first + place] for place in range(len(field))]
@@ -117,21 +117,26 @@ def _codes(candidate: Candidate) -> list[Code]:
 
 
 def _count(candidate: Candidate, code: Code, sigma: float, seed: int) -> tuple[int, int]:
-    return screened_errors(code, sigma, candidate.table.spec.goal(), np.random.default_rng(seed))
+    return hard_frame_errors(code, sigma, candidate.table.spec.goal(), np.random.default_rng(seed))
 
 
-def screened_errors(code: Code, sigma: float, decoder: DecoderSpec, generator: np.random.Generator) -> tuple[int, int]:
+def hard_frame_errors(
+    code: Code, sigma: float, decoder: DecoderSpec, generator: np.random.Generator
+) -> tuple[int, int]:
     """The frame errors that the decoder makes on the hard frames of one batch, and the frames in the batch."""
     h, groups, noise = code.h, 1 + BATCH_EDGES // code.h.nnz, np.empty((2, POOL // 2), np.float32)
     fill_gaussian(
-        *noise, generator.integers(2**64, dtype=np.uint64), 2 * screen.STEPS / sigma**2, 2 * screen.STEPS / sigma
+        *noise,
+        generator.integers(2**64, dtype=np.uint64),
+        2 * byte_decoder.STEPS / sigma**2,
+        2 * byte_decoder.STEPS / sigma,
     )
     pool = np.rint(noise.ravel()).clip(-127, 127).astype(np.int8)
     sent = sent_columns(code)
-    rows = screen.Screen(
+    rows = byte_decoder.ByteDecoder(
         h.indptr.astype(np.uint32), h.indices.astype(np.uint32), sent, pool, int(np.diff(h.indptr).max()), FEW
     )
     # Where many frames are hard, the batch ends once the room for them is full.
     hard = np.empty((FEW * groups + BYTE_LANES, h.shape[1]), np.float32)
-    found, done = screen.hard_frames(rows, groups, hard, random_state(generator))
+    found, done = byte_decoder.hard_frames(rows, groups, hard, random_state(generator))
     return int(np.count_nonzero(decode_frames(code, hard[:found], decoder).errors)), done * BYTE_LANES

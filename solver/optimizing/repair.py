@@ -3,11 +3,11 @@
 import numpy as np
 
 from tradelift.models.arrays import Ints
+from tradelift.solver.optimizing.annealer import Annealer
 from tradelift.solver.optimizing.candidate import Candidate
-from tradelift.solver.optimizing.landscape import Landscape
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.optimizing.walks import short_walks
-from tradelift.solver.requirements.catalogue import Checker, requirements_of
+from tradelift.solver.requirements.catalogue import ViolationFinder, requirements_of
 from tradelift.solver.runtime.budget import Budget
 
 MOVES_FOR_A_VARIABLE = 3
@@ -21,10 +21,10 @@ class Repairer:
         walks, self._unlisted = short_walks(table.graph, table.least_girth - 2)
         self._table, self._forbidden = table, walks.sums(len(table.graph.rows))
         requirements = requirements_of(table.spec, table.graph)
-        self._checkers = [Checker(requirements, table.graph, n) for n in table.moduli] if requirements else []
+        self._finders = [ViolationFinder(requirements, table.graph, n) for n in table.moduli] if requirements else []
 
     def repaired(
-        self, shifts: Ints, landscape: Landscape, generator: np.random.Generator, budget: Budget
+        self, shifts: Ints, annealer: Annealer, generator: np.random.Generator, budget: Budget
     ) -> Candidate | None:
         """These shifts if they violate nothing, or some near them, or None. Raises TimeoutError with the budget."""
         table, point = self._table, None
@@ -32,10 +32,10 @@ class Repairer:
             if (edges := self._violated(candidate := Candidate(table, shifts), budget)) is None:
                 return candidate
             variables = table.gauge.to_edges[edges].indices
-            if budget.over or not len(variables) or not self._checkers:
+            if budget.over or not len(variables) or not self._finders:
                 break
-            point = point or landscape.at(shifts)
-            landscape.move(point, int(generator.choice(variables)), generator)
+            point = point or annealer.at(shifts)
+            annealer.move(point, int(generator.choice(variables)), generator)
             shifts = table.shifts(point.values)
         return None
 
@@ -47,7 +47,7 @@ class Repairer:
                 return np.asarray(self._forbidden[closed[:1]].indices)
         if self._unlisted and candidate.girth < self._table.least_girth:
             return np.zeros(0, np.int64)
-        for checker in self._checkers:
-            if violation := checker.violation(candidate.shifts, budget.running):
-                return violation.edges(checker.lifted)
+        for finder in self._finders:
+            if violation := finder.violation(candidate.shifts, budget.running):
+                return violation.edges(finder.lifted)
         return None

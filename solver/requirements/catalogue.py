@@ -32,7 +32,7 @@ def conditions_of(graph: Protograph, girth: int, requirements: Sequence[Requirem
     return cycle_conditions(graph, girth, forbidden=forbidden if requirements else None)
 
 
-class Checker:
+class ViolationFinder:
     """Tells what whole codes at one N violate. It keeps its tables between calls, and serves one thread."""
 
     def __init__(self, requirements: Sequence[Requirement], graph: Protograph, lifting: int) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 
 from tradelift.models.arrays import Ints
 from tradelift.models.matrices.protograph import Protograph
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 if TYPE_CHECKING:
-    from tradelift.solver.kernels.growth import Graph, Search
+    from tradelift.solver.kernels.growth import Graph, Growth
 
 SLICE = 10_000_000
 """The work between two looks at `wanted`."""
@@ -31,7 +31,7 @@ class Lifted:
         """On each edge, from 0 to N − 1."""
         self.work = 0
         """Counted as the engines' kernels count theirs."""
-        self._tables: tuple[Graph, Search, Ints, Ints] | None = None
+        self._tables: tuple[Graph, Growth, Ints, Ints] | None = None
 
     def grow(self, kernel: str, tasks: Ints, argument: object, wanted: Callable[[], bool]) -> Ints | None:
         """The variable nodes, root first, of the first set that a kernel of `growth` finds in these tasks.
@@ -56,7 +56,7 @@ class Lifted:
         places, offsets = np.divmod(steps[steps[:, growth.KIND] == growth.TAKEN, growth.ITEM], self.lifting)
         return np.asarray(self.order[places] * self.lifting + offsets)
 
-    def _allocate(self, wanted: Callable[[], bool]) -> "tuple[Graph, Search, Ints, Ints]":
+    def _allocate(self, wanted: Callable[[], bool]) -> "tuple[Graph, Growth, Ints, Ints]":
         if not ensure_compiled("growth", wanted):
             raise TimeoutError
         from tradelift.solver.kernels import growth
@@ -77,7 +77,7 @@ class Lifted:
         row_degrees = np.ascontiguousarray(np.vstack([before_in_row.T, base.sum(axis=1)]))
         height, width = (side * lifting for side in base.shape)
         ends, reached, owners = np.zeros((3, height), np.uint32)
-        search = growth.Search(
+        search = growth.Growth(
             scores=np.zeros(width, np.int32),
             states=np.zeros(height, np.int32),
             ends=ends,

@@ -10,7 +10,7 @@ from tradelift.models.cycles.conditions import Conditions
 from tradelift.solver.requirements.requirement import Requirement
 from tradelift.solver.requirements.screen import LARGEST_SUBGRAPH, screen_of
 from tradelift.solver.runtime.budget import Budget
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.compiling import ensure_compiled
 
 PROBE_LIFTINGS = (10_007, 1_009, 101)
 """Primes; the first that gives at most `PROBE_ONES` is used. The larger, the fewer subgraphs arise by chance."""

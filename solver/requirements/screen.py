@@ -34,7 +34,7 @@ class _Stage(NamedTuple):
     """Of these columns and all before them."""
 
 
-class Screen:
+class RequirementScreen:
     """For one N and one thread. Under a substitution, `basis` turns the engine's values into the variables."""
 
     def __init__(
@@ -137,7 +137,7 @@ class Screen:
 
 def screen_of(
     requirements: Sequence[Requirement], conditions: Conditions, lifting: int, basis: Sparse | None = None
-) -> Screen | None:
+) -> RequirementScreen | None:
     """None if the cycle conditions say it all."""
     rest = [requirement for requirement in requirements if not requirement.only_cycles]
-    return Screen(rest, conditions, lifting, basis) if rest else None
+    return RequirementScreen(rest, conditions, lifting, basis) if rest else None

@@ -2,13 +2,13 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from typing import Generic, TypeVar
 
 from tradelift.models.errors import InputError
+from tradelift.solver.runtime.clock import CLOCK
 
 Found = TypeVar("Found")
 
@@ -37,15 +37,20 @@ class Budget:
     def __init__(self, seconds: float | None = None, parent: "Budget | None" = None) -> None:
         if parent is None and (parent := _enclosing.get()) is not None and seconds is not None:
             seconds = max(seconds - parent.prepared, 0.0)
-        self._start, self._seconds, self._parent = time.monotonic(), seconds, parent
+        self._start, self._seconds, self._parent = CLOCK.now(), seconds, parent
         self._stopped = False
         self.prepared: float = 0.0
         """Seconds that `preparing` has counted against the searches within this budget."""
 
+    @classmethod
+    def apart(cls, seconds: float | None) -> "Budget":
+        """For work that goes on when the search around it has been stopped."""
+        return Context().run(cls, seconds)
+
     @property
     def elapsed(self) -> float:
         """Seconds since the start."""
-        return time.monotonic() - self._start
+        return CLOCK.now() - self._start
 
     @property
     def over(self) -> bool:
@@ -89,13 +94,13 @@ def stoppable(parent: Budget | None = None) -> Iterator[Budget]:
 @contextmanager
 def preparing() -> Iterator[None]:
     """Take the time of this block off the limit of each search that follows it in the same `stoppable` block."""
-    start = time.monotonic()
+    start = CLOCK.now()
     yield
     if (budget := _enclosing.get()) is not None:
-        budget.prepared += time.monotonic() - start
+        budget.prepared += CLOCK.now() - start
 
 
-class Task(threading.Thread, Generic[Found]):
+class Background(threading.Thread, Generic[Found]):
     """A function running in its own thread, whose outcome or error is handed to the thread that asks."""
 
     def __init__(self, function: Callable[[], Found]) -> None:
@@ -142,7 +147,7 @@ def supervise(
             if on_progress is not None and budget.running():
                 on_progress(found)
 
-    task, in_time = Task(follow), budget.elapsed
+    task, in_time = Background(follow), budget.elapsed
     try:
         while not task.done.wait(0.02) and not (budget.over and latest):
             if budget.running():

@@ -1,115 +1,111 @@
-"""Compiles the kernels once and keeps them outside the installation, which may be read-only.
+"""Where numba keeps the compiled kernels: outside the installation, which may be read-only.
 
-A child process compiles, so that a search can go on meanwhile and can abandon it at once.
+numba runs what it finds there, and a damaged file can end the process. So each kernel has a folder of its own with a
+seal, the digest of its files, and a folder that does not match its seal is emptied before numba sees it.
 """
 
 import hashlib
-import importlib
 import os
+import re
 import secrets
+import shutil
 import sys
 import tempfile
-import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 from tradelift.models.errors import InputError
-from tradelift.solver.runtime.child import line_to_parent, start_module
 from tradelift.solver.runtime.notices import notify
 
-KERNELS = Path(__file__).parents[1] / "kernels"
-SHARED = ("__init__", "jit", "lanes", "machine_code", "residues")
-"""The modules there that hold no kernel."""
-NAMED = {
-    "lifting": ("local", "program", "tree"),
-    "orders": ("swaps",),
-    "decoder": ("decode",),
-    "optimizing": ("walks", "paths", "anneal", "ears", "refine", "screen", "branch"),
-}
-GROUPS: dict[str, tuple[str, ...]] = NAMED | {
-    path.stem: (path.stem,) for path in sorted(KERNELS.glob("*.py")) if path.stem not in sum(NAMED.values(), SHARED)
-}
-"""The kernel modules that each kind of work needs. A module that no group names is a group of its own."""
+KERNELS = Path(__file__).resolve().parents[1] / "kernels"
+SEAL = "seal"
+UNUSED_DAYS = 30
+"""A cache that no run has opened for so long is taken to be of an environment that is gone."""
 
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder whose name changes with the kernels' source, with numba and with the processor."""
+    """A writable folder of this user, whose name changes with the kernels' source, numba and the processor."""
     sources = [(str(path), path.stat().st_mtime, path.stat().st_size) for path in sorted(KERNELS.glob("*.py"))]
-    chosen = [os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")]
-    name = hashlib.sha256(repr((sources, sys.version, version("numba"), processor(), chosen)).encode()).hexdigest()[:16]
+    key = sources, sys.version, version("numba"), version("numpy"), _target(), _user()
+    name = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    user = os.getuid() if hasattr(os, "getuid") else None
-    shared = Path(tempfile.gettempdir()) / f"tradelift-{user}"
+    shared = Path(tempfile.gettempdir()) / f"tradelift-{_user()}"
     for root in (Path(os.environ.get("TRADELIFT_CACHE") or home / "tradelift"), shared):
-        try:
+        with suppress(OSError):
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # Compiled code is run as found, so a folder that someone else made in the shared place is passed over.
-            if root == shared and user not in (None, root.stat().st_uid):
-                continue
-            (root / name).mkdir(exist_ok=True)
-            # Not by `tempfile`, which on Windows tries name after name in a folder that it may not write to.
-            (probe := root / name / secrets.token_hex(8)).touch()
-            probe.unlink()
-        except OSError:
-            continue
-        return root / name
-    raise InputError("no folder can hold the compiled kernels: set TRADELIFT_CACHE to a writable one")
+            # Whoever owns the root can exchange what is in it. The administrator could anyway.
+            if root.stat().st_uid == 0 or _is_own(root):
+                (folder := root / name).mkdir(mode=0o700, exist_ok=True)
+                if _is_own(folder):
+                    # This also marks it as used. `tempfile` would on Windows try name after name if it may not write.
+                    (probe := folder / secrets.token_hex(8)).touch()
+                    probe.unlink()
+                    return folder
+            notify(f"{root} belongs to another user, so no compiled kernel is loaded from it.")
+    raise InputError("no folder can hold the compiled kernels: set TRADELIFT_CACHE to a writable one of your own")
 
 
-def processor() -> tuple[str, str, str]:
-    """The system, the processor's name and its features. Asking LLVM is far quicker than importing numba."""
+def _target() -> tuple[object, ...]:
+    """What numba compiles for. Machines that name one processor in NUMBA_CPU_NAME share a cache."""
     from llvmlite import binding
+    from numba import config
 
-    features = ""
-    with suppress(RuntimeError):
-        features = binding.get_host_cpu_features().flatten()
-    return binding.get_process_triple(), binding.get_host_cpu_name(), features
-
-
-def is_compiled(group: str) -> bool:
-    """Whether the group's kernels are in the cache."""
-    return (cache_folder() / f"{group}.compiled").exists()
+    features = config.CPU_FEATURES
+    if features is None:
+        with suppress(RuntimeError):
+            features = binding.get_host_cpu_features().flatten()
+    name = config.CPU_NAME or binding.get_host_cpu_name()
+    return binding.get_process_triple(), name, features, config.ENABLE_AVX, config.BOUNDSCHECK, str(config.OPT)
 
 
-def ensure_compiled(group: str, wanted: Callable[[], bool]) -> bool:
-    """Compile the group unless it is cached. False if `wanted` turned false first."""
-    if is_compiled(group) or not wanted():
-        return is_compiled(group)
-    notify(f"Compiling the {group} kernels; this happens once.")
-    with tempfile.TemporaryFile() as log, start_module(__name__, group, stdout=log, stderr=log) as child:
-        while child.poll() is None and wanted():
-            time.sleep(0.02)
-        child.kill()
-        if child.wait() and wanted():
-            log.seek(0)
-            cause = log.read().decode(errors="replace").strip().rpartition("\n")[2] or f"exit code {child.returncode}"
-            raise InputError(f"{cache_folder()}: compiling the {group} kernels failed: {cause}")
-    if not is_compiled(group):
-        notify(f"Stopped compiling the {group} kernels; `tradelift compile` prepares them for later runs.")
-    return is_compiled(group)
+def _user() -> int | None:
+    return os.getuid() if hasattr(os, "getuid") else None
 
 
-def _compile(group: str) -> None:
-    """The child process. It waits for any other that is compiling the same group."""
+def _is_own(path: Path) -> bool:
+    return _user() in (None, path.stat().st_uid)
+
+
+def is_intact(kernel: str) -> bool:
+    """Whether the kernel's files are as they were when it was compiled."""
+    try:
+        return (cache_folder() / kernel / SEAL).read_bytes() == _digest(cache_folder() / kernel)
+    except OSError:
+        return False
+
+
+@contextmanager
+def sealed(kernel: str) -> Iterator[Path]:
+    """The folder in which numba may load or compile a kernel. No other process uses it meanwhile."""
     from filelock import FileLock
 
-    parent, _ = line_to_parent()
-
-    def leave_with_parent() -> None:
-        os.read(parent.fileno(), 1)
-        os._exit(1)
-
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-    with FileLock(cache_folder() / f"{group}.lock"):
-        for module in GROUPS[group]:
-            importlib.import_module(f"tradelift.solver.kernels.{module}")
-        (cache_folder() / f"{group}.compiled").touch()
+    (folder := cache_folder() / kernel).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with FileLock(cache_folder() / f"{kernel}.lock"):
+        if not is_intact(kernel):
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+        yield folder
+        if not is_intact(kernel):
+            (folder / SEAL).write_bytes(_digest(folder))
 
 
-if __name__ == "__main__":
-    _compile(sys.argv[1])
+def _digest(folder: Path) -> bytes:
+    digest = hashlib.sha256()
+    for path in sorted(folder.rglob("*")):
+        if path.name != SEAL and not path.is_dir():
+            digest.update(f"{path.relative_to(folder)} {path.stat().st_uid}".encode() + path.read_bytes())
+    return digest.hexdigest().encode()
+
+
+def prune() -> None:
+    """Delete this user's other caches that have long been unused."""
+    for folder in cache_folder().parent.iterdir():
+        with suppress(OSError):
+            is_ours = re.fullmatch("[0-9a-f]{16}", folder.name) and any(folder.glob("*.lock")) and _is_own(folder)
+            if is_ours and time.time() - folder.stat().st_mtime > UNUSED_DAYS * 86_400:
+                shutil.rmtree(folder)

@@ -1,4 +1,4 @@
-"""Starts the helper processes. Each watches its input and ends when that closes, so none outlives its parent."""
+"""Starts the helper processes. Each learns from the closing of its input that its parent has ended."""
 
 import os
 import signal

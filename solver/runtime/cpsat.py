@@ -8,7 +8,7 @@ from typing import Generic
 from ortools.sat.python import cp_model
 
 from tradelift.models.cpsat.formulation import Answer, Formulation
-from tradelift.solver.runtime.budget import Task
+from tradelift.solver.runtime.budget import Background
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def run_cpsat(
     if not formulation.presolve:
         parameters.symmetry_level = parameters.cp_model_probing_level = 0
     parameters.linearization_level = 2 if formulation.linear else 0
-    task = Task(lambda: solver.solve(formulation.model))
+    task = Background(lambda: solver.solve(formulation.model))
     try:
         while not task.done.wait(0.02) and wanted():
             pass

@@ -12,13 +12,14 @@ from tradelift.models import limits
 from tradelift.models.arrays import Ints
 from tradelift.models.errors import InputError
 from tradelift.models.results.codes import Curve, ErrorRates, Simulation
+from tradelift.models.results.common import CodeSize
 from tradelift.models.specs.settings import Settings, SimulationSpec
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.message import message_columns
 from tradelift.solver.analysis.puncturing import code_warnings
 from tradelift.solver.analysis.rank import code_size
-from tradelift.solver.runtime.budget import Budget, Task, supervise
-from tradelift.solver.runtime.cache import ensure_compiled
+from tradelift.solver.runtime.budget import Background, Budget, supervise
+from tradelift.solver.runtime.compiling import ensure_compiled
 from tradelift.solver.simulation.tally import Channel, Errors, Tally
 
 BATCH_EDGES = 4_000_000
@@ -48,16 +49,16 @@ class _Point:
         return self.seconds * self.started / max(self.finished, 1), self.started
 
     def batch(self, number: int, seed: int) -> Batch:
-        from tradelift.solver.simulation.channel import decode_frames, flipped_ratios, received_ratios
+        from tradelift.solver.simulation.channel import awgn_llrs, bsc_llrs, decode_frames
 
         code, channel, start = self.code, self.tally.channel, time.perf_counter()
         largest = max(64, min(BATCH_EDGES // max(code.h.nnz, code.h.shape[1]), 16_384))
         frames, generator = min(largest, 128 << min(number, 8)), np.random.default_rng([seed, channel.seed(), number])
         if channel.crossover:
-            ratios = flipped_ratios(code, channel.crossover, frames, generator)
+            llrs = bsc_llrs(code, channel.crossover, frames, generator)
         else:
-            ratios = received_ratios(code, channel.sigma or 0, frames, generator)
-        outcomes = decode_frames(code, ratios, self.tally.spec, self.message, generator if channel.crossover else None)
+            llrs = awgn_llrs(code, channel.sigma or 0, frames, generator)
+        outcomes = decode_frames(code, llrs, self.tally.spec, self.message, generator if channel.crossover else None)
         return outcomes, time.perf_counter() - start
 
 
@@ -92,11 +93,15 @@ def _with_missing_points(spec: SimulationSpec, found: Simulation) -> Simulation:
     return found.model_copy(update={"codes": curves})
 
 
-def _empty_curve(code: Code) -> Curve:
+def _size(code: Code) -> CodeSize:
     limits.require(code.h.nnz, limits.DECODED_ONES, f"{code.name}: ones of a matrix to decode")
     size = code_size(code.h, code.punctured)
     if not size.dimension:
         raise InputError(f"{code.name}: the only word that is sent is 0, so the code has rate 0 and no Eb/N0")
+    return size
+
+
+def _empty_curve(code: Code, size: CodeSize) -> Curve:
     return Curve(
         name=code.name,
         length=size.length,
@@ -110,7 +115,8 @@ def _empty_curve(code: Code) -> Curve:
 
 
 def _results(codes: Sequence[Code], spec: SimulationSpec, settings: Settings, budget: Budget) -> Iterator[Simulation]:
-    curves = [_empty_curve(code) for code in codes]
+    sizes = list(map(_size, codes))
+    curves = list(map(_empty_curve, codes, sizes))
 
     def state() -> Simulation:
         run = {"channel": "bsc" if spec.crossover else "awgn", "by_esn0": bool(spec.esn0), "seed": settings.seed}
@@ -119,7 +125,7 @@ def _results(codes: Sequence[Code], spec: SimulationSpec, settings: Settings, bu
     yield state()
     if not ensure_compiled("decoder", budget.running):
         return
-    messages, points = [message_columns(code) for code in codes], []
+    messages, points = list(map(message_columns, codes, sizes)), []
     for place, level in enumerate(_levels(spec)):
         for number, (code, curve) in enumerate(zip(codes, curves, strict=True)):
             tally = Tally(spec, Channel.at(level, spec, curve.rate), Errors(curve.length), Errors(curve.dimension))
@@ -135,12 +141,12 @@ def _advancing(points: list[_Point], settings: Settings, budget: Budget) -> Iter
 
     Without a time limit all codes finish a point before the next, so that a run that is interrupted compares them.
     """
-    tasks = deque[tuple[_Point, Task[Batch]]]()
+    tasks = deque[tuple[_Point, Background[Batch]]]()
     while (points := [point for point in points if not point.tally.is_done]) and budget.running():
         due = [point for point in points if settings.time_limit or point.place == points[0].place]
         while len(tasks) < settings.workers:
             point = min(due, key=_Point.claim)
-            tasks.append((point, Task(partial(point.batch, point.started, settings.seed))))
+            tasks.append((point, Background(partial(point.batch, point.started, settings.seed))))
             point.started += 1
         point, task = tasks.popleft()
         outcomes, seconds = task.result()

@@ -32,7 +32,10 @@ def files():
     for entry in public_codes():
         for size in [entry, *entry.get("other_liftings", [])]:
             run = process(
-                "inspect", CODE_FILES / entry["file"], "--json", *["--lifting", size["N"]] * ("set_index" in size)
+                "inspect",
+                CODE_FILES / entry["file"],
+                "--json",
+                *(["--lifting", size["N"]] if "set_index" in size else []),
             )
             right = all(run.json[key] == size[key] for key in KEYS)
             measured = (
@@ -75,7 +78,7 @@ def trapping_sets():
 
 
 def decoder():
-    from tradelift.solver.simulation.channel import decode_frames, received_ratios
+    from tradelift.solver.simulation.channel import awgn_llrs, decode_frames
 
     if not public_codes():
         yield Line("decoder", "skipped: no public code files")
@@ -93,7 +96,7 @@ def decoder():
     yield Line("the same at 2 dB, one core", measured, "2 times", speeds[1] >= 2 * speeds[0])
 
     code = load_code(CODE_FILES / "wifi_1296_r12.qc")
-    ratios = received_ratios(code, 10**-0.075, 3000, np.random.default_rng(0))
+    ratios = awgn_llrs(code, 10**-0.075, 3000, np.random.default_rng(0))
     start = time.perf_counter()
     theirs = ldpc_frame_errors(code, ratios)
     their_speed = len(ratios) / (time.perf_counter() - start)

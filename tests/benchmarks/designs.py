@@ -14,7 +14,7 @@ def designs():
         found = pack(with_keys(name, base={"placement": "permutation"}), Settings(workers=2, time_limit=60))
         measured = f"{found.copies} copies, {found.status}, {found.search_seconds:.1f} s"
         met = found.copies >= copies and (found.status == "optimal" or not proved)
-        yield Line(f"pack {name}", measured, f"{copies}{' proved' * proved} in 60 s", met)
+        yield Line(f"pack {name}", measured, f"{copies}{' proved' if proved else ''} in 60 s", met)
     for name, size in (("dgdd-2-4-first", 5), ("dgdd-2-4-second", 3)):
         found = design(load_instance(name), Settings(workers=2, time_limit=120), defining_set=True)
         measured = f"{found.defining_set.size} blocks, {found.status}, {found.search_seconds:.1f} s"
@@ -29,7 +29,8 @@ def designs():
     for keys in requests:
         found = find_design(Instance(find=keys), Settings(workers=2, time_limit=120))
         case = "find k = {block_size}, {group_size}^{groups}, λ = {index}".format(**keys)
-        case += ", regular" * ("regular" in keys)
+        if "regular" in keys:
+            case += ", regular"
         target = "girth 16" if "girth" in keys else "120 s"
         yield Line(
             case,

@@ -17,7 +17,7 @@ READ, REFUSED = 0, 2
 
 def dense(lifting, number="%d", separator=" "):
     generator, buffer = np.random.default_rng(0), io.BytesIO()
-    shifts = [[[int(generator.integers(lifting))] * ((i + j) % 4 == 0) for j in range(24)] for i in range(12)]
+    shifts = [[[int(generator.integers(lifting))] if (i + j) % 4 == 0 else [] for j in range(24)] for i in range(12)]
     np.savetxt(buffer, Code.from_exponents(shifts, lifting).h.toarray(), number, separator)
     return buffer.getvalue()
 

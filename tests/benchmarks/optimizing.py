@@ -74,7 +74,7 @@ def searches():
 
 def ebn0_at(code, fer):
     """To 0.05 dB, by the quick count that the race uses. What is reported comes from `simulate` alone."""
-    from tradelift.solver.optimizing.race import screened_errors
+    from tradelift.solver.optimizing.race import hard_frame_errors
 
     rate, generator, curve = inspect(code).rate, np.random.default_rng(1), [(0.0, 1.0)]
     while curve[-1][1] > 2 * fer:
@@ -82,7 +82,7 @@ def ebn0_at(code, fer):
         counts, batches = np.zeros(2), 0
         # The frames of a batch share one pool of noise, so a few batches say less than their count suggests.
         while (counts[0] < 100 and counts[1] < 100 / fer) or (batches < 20 and counts[0] < 0.02 * counts[1]):
-            counts += screened_errors(code, (2 * rate * 10 ** (ebn0 / 10)) ** -0.5, DecoderSpec(), generator)
+            counts += hard_frame_errors(code, (2 * rate * 10 ** (ebn0 / 10)) ** -0.5, DecoderSpec(), generator)
             batches += 1
         curve.append((ebn0, max(counts[0], 1) / counts[1]))
     (before, high), (last, low) = curve[-3 if len(curve) > 3 and curve[-1][1] > fer else -2], curve[-1]
@@ -167,7 +167,7 @@ def predictor():
     table = Table.of(spec, build_base(spec, Budget()).graph)
     judge, generator = Predictor(table, Budget()), np.random.default_rng(0)
     tables = [table.on_edges(solve(spec, Settings(workers=1, seed=seed)).exponents) for seed in range(10)]
-    tables += [judge.landscape.cool(generator, Budget(), stages=round(stages)) for stages in np.geomspace(2, 300, 20)]
+    tables += [judge.annealer.cool(generator, Budget(), stages=round(stages)) for stages in np.geomspace(2, 300, 20)]
     codes = [Code.from_exponents(table.exponents(shifts, 24), 24) for shifts in tables]
     curves = simulate(codes, SimulationSpec(ebn0=[2.75], max_frames=10**9), Settings(seed=FRESH_SEED)).codes
     values, rates = (

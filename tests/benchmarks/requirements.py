@@ -4,7 +4,7 @@ from tests.benchmarks.measure import Line, until
 from tests.support import full
 from tradelift.models import Settings
 from tradelift.solver import load_instance, shipped_instances, solve
-from tradelift.solver.analysis.requirements import verify_requirements
+from tradelift.solver.verification.requirements import verify_requirements
 
 SECONDS = 120
 

@@ -21,7 +21,7 @@ FLOORS = {(3, 20, 8): 39, (4, 12, 8): 34, (5, 7, 8): 29, (4, 5, 10): 73}
 
 
 def name(rows, columns, girth, weight=1):
-    return f"{rows}×{columns} at girth {girth}" + f", cells of {weight}" * (weight > 1)
+    return f"{rows}×{columns} at girth {girth}" + (f", cells of {weight}" if weight > 1 else "")
 
 
 def row(key):
@@ -50,7 +50,8 @@ def sweep():
     ratios = []
     for key, cited in CITED.items():
         line, lifting = row(key)
-        ratios += [lifting / cited.lifting] * (key[1] <= 25)
+        if key[1] <= 25:
+            ratios.append(lifting / cited.lifting)
         yield line._replace(met=None)
     reached, below, count = sum(ratio <= 1 for ratio in ratios), sum(ratio < 1 for ratio in ratios), len(ratios)
     yield Line("at or below the cited N", f"{reached} of {count}", "nine in ten", reached >= 0.9 * count)

@@ -17,10 +17,10 @@ from tradelift.solver import Interrupted, batch, load_instance, load_result, pac
 from tradelift.solver.batches.pool import Pool
 from tradelift.solver.batches.store import Store
 from tradelift.solver.batches.summary import row_of
-from tradelift.solver.batches.trust import check
 from tradelift.solver.batches.worker import Message
 from tradelift.solver.lifting import base
 from tradelift.solver.runtime.budget import Budget
+from tradelift.solver.tasks.stored import check
 
 ONE = Settings(workers=1)
 
@@ -269,7 +269,7 @@ def test_a_retry_starts_from_what_was_found_and_an_instance_that_kills_its_worke
     assert statuses(batch([tmp_path / "p.toml"], tmp_path / "out", ONE))["p"] == ("crashed", None)
     first, second, _ = pool.requests
     assert (first.previous, second.previous.moves) == (None, found.moves)
-    assert first.settings.seed != second.settings.seed
+    assert second.previous.search_seconds == 2.0
 
 
 def test_ctrl_c_while_a_result_is_stored_does_not_lose_it(tmp_path, monkeypatch):

@@ -15,11 +15,11 @@ from tests import oracles
 from tests.support import ROOT, full, with_keys
 from tradelift.models import InputError, Instance, OptimizeResult, Settings
 from tradelift.solver import Interrupted, certify, couple, load_instance, load_result, save, solve, verify
-from tradelift.solver.certifying.certify import CONTRADICTED
-from tradelift.solver.checker import limits
-from tradelift.solver.checker.certificate import check
-from tradelift.solver.checker.problem import Problem, Rejected
-from tradelift.solver.verifying.claims import problem_of
+from tradelift.solver.certificates.checker import limits
+from tradelift.solver.certificates.checker.certificate import check
+from tradelift.solver.certificates.checker.problem import Problem, Rejected
+from tradelift.solver.certificates.claims import problem_of
+from tradelift.solver.certificates.writer.certify import CONTRADICTED
 
 ONE_WORKER = Settings(workers=1)
 PINS = [{"row": i, "column": j, "shifts": [9 * i * j]} for i in (0, 1) for j in (0, 1)]
@@ -74,7 +74,7 @@ def small_problem(seed):
     if seed % 6 == 0:
         spec = with_keys("dgdd-2-4-second", girth=8, base={"moves": [[0, 1, 2, 3, 4], [1, 2, 3, 4, 0]]})
         base = np.minimum(solved("tied").base, 1)[:, :16].tolist()
-        pins = [{"row": 1, "column": 0, "shifts": [chance.randrange(3)]}] * (seed % 12 == 0)
+        pins = [{"row": 1, "column": 0, "shifts": [chance.randrange(3)]}] if seed % 12 == 0 else []
         return with_keys(spec, girth=8 + 2 * (seed % 18 == 0), base={"pins": pins}), base, spec.base.moves, 4
     while True:
         rows, columns = chance.randint(1, 3), chance.randint(2, 4)
@@ -326,7 +326,7 @@ def test_a_proof_that_is_cut_short_says_so_and_never_passes(tmp_path, monkeypatc
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("tradelift.solver.certifying.tree.Tree.step", interrupt)
+        patch.setattr("tradelift.solver.certificates.writer.tree.Tree.step", interrupt)
         with pytest.raises(Interrupted):
             certify(result, path)
     assert verify(result, path).covered == [(1, 6)]
@@ -374,7 +374,7 @@ def test_other_kinds_of_result_are_checked(cli):
     assert cli("verify", "r.json", "--certificate", "r.json").code == 2
     chain = load_result(ROOT / "tests" / "fixtures" / "couple-1.json")
     assert verify(altered(chain, "girth", 20)).status == "rejected"
-    assert verify(altered(chain, "syndrome_matrices", None)).reason == "the result holds no code"
+    assert verify(altered(chain, "syndrome_matrices", None)).reason == "it is not feasible"
 
 
 def test_a_chain_must_be_one_of_its_spec():

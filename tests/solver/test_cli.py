@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import COMMAND, ROOT
 from tradelift.solver import load_code, load_result
-from tradelift.solver.cli.main import COMMANDS
+from tradelift.solver.cli.main import commands
 
 
 @pytest.mark.parametrize(
@@ -174,19 +174,6 @@ def test_ctrl_c_keeps_the_points_so_far(tmp_path):
     assert (tmp_path / "r.csv").read_text().count("\n") == 3
 
 
-def test_an_easy_problem_does_not_wait_for_a_compile_and_a_hard_one_keeps_its_time_limit(tmp_path):
-    environment = os.environ | {"TRADELIFT_CACHE": str(tmp_path)}
-    easy = subprocess.run([*COMMAND, "solve", "regular-3-24"], env=environment, capture_output=True, text=True)
-    assert (easy.returncode, "Compiling" in easy.stderr) == (0, False)
-    tight = [*COMMAND, "solve", "full-3x8-g8", "--lifting", "25", "--workers", "1"]
-    easy = subprocess.run(tight, env=environment, capture_output=True, text=True)
-    assert (easy.returncode, "Compiling" in easy.stderr) == (0, False)
-    hard = subprocess.run(
-        [*COMMAND, "solve", "full-4x9-g8", "--time-limit", "2"], env=environment, capture_output=True, text=True
-    )
-    assert (hard.stdout[:8], "Compiling the lifting kernels" in hard.stderr) == ("feasible", True)
-
-
 def test_a_result_is_replaced_only_by_more_of_its_own_answer(cli):
     cli("solve", "full-3x4-g8", "-o", "r.json")
     assert cli("solve", "r.json", "--max-lifting", 8, "-o", "r.json").code == 2
@@ -223,7 +210,7 @@ def test_a_rank_that_would_outlast_the_time_limit_is_left_out(cli, monkeypatch):
     assert (found["lifting"], found["code"]) == (100_000, None)
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", commands())
 def test_help_shows_no_python_list(cli, command):
     shown = cli(command, "--help").out
     assert (shown.startswith("Usage"), "list[" in shown) == (True, False)

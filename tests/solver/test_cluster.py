@@ -12,7 +12,7 @@ import pytest
 from tests.support import COMMAND, full, wait_for
 from tradelift.models import Settings
 from tradelift.solver import batch, load_result, save, solve
-from tradelift.solver.batches.helpers import helper_request, open_liftings
+from tradelift.solver.batches.helpers import helper_request
 
 distributed = pytest.importorskip("distributed")
 
@@ -79,13 +79,27 @@ def test_a_batch_waits_for_workers_shares_a_hard_instance_and_outlives_a_worker_
     assert (again.skipped, again.rows[0].lifting <= int(hard["lifting"]) <= lifting) == (2, True)
 
 
+def test_the_scheduler_forgets_the_progress_of_a_run(monkeypatch, request, tmp_path):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__EVENTS_CLEANUP_DELAY", "10ms")
+    cluster = request.getfixturevalue("cluster")
+    cluster.worker("a")
+    assert batch(["base-2x3"], tmp_path / "out", scheduler=cluster.address).rows[0].lifting == 12
+    with distributed.Client(cluster.address, set_as_default=False) as client:
+
+        def is_forgotten():
+            events = [event for topic in client.get_events().values() for _, event in topic]
+            return all(isinstance(event, dict) for event in events)
+
+        wait_for(is_forgotten, 20)
+
+
 def test_helpers_take_other_n_and_other_seeds():
     result = solve(full(4, 12, 8), Settings(time_limit=0.5))
-    liftings, taken = open_liftings(result), []
+    liftings, taken = range(result.lower_bound, result.lifting), []
     for number in range(4):
-        request = helper_request(result, Settings(), taken, number)
-        assert request.settings.seed == number + 1
-        taken.append(request.spec.lifting.fixed)
+        request, piece = helper_request(result, Settings(), taken, number)
+        assert (request.settings.seed, request.spec.lifting.fixed) == (number + 1, piece)
+        taken.append(piece)
     assert taken == [liftings[-1], None, liftings[1], liftings[-2]]
 
 

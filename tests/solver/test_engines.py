@@ -19,7 +19,6 @@ from tradelift.solver.engines.exhaustive import Dive, Shard
 from tradelift.solver.engines.leaders import make_leaders
 from tradelift.solver.engines.local import search_locally
 from tradelift.solver.engines.plan import make_plan
-from tradelift.solver.engines.repair import repair_plainly
 
 
 def always():
@@ -59,7 +58,8 @@ def exact_answers(conditions, system):
     symmetry = Symmetry(conditions)
     encodings = ["domains", "no-repeat"]
     encodings += ["patterns"] * patterns_apply(conditions, system.modulus)
-    encodings += ["clauses"] * (clause_count(system, symmetry.rules) < 3000)
+    if clause_count(system, symmetry.rules) < 3000:
+        encodings.append("clauses")
     for encoding in encodings:
         attempt = search_with_cpsat(formulate(encoding, system, symmetry.rules, conditions), 0, 60, always)
         assert attempt.exhausted == (attempt.values is None)
@@ -134,8 +134,7 @@ def test_kernels_handle_any_coefficients_across_word_boundaries(modulus):
                 break
             assert found.tolist() == left[:, 0].tolist()
             if checked > modulus:
-                for engine in (search_locally, repair_plainly):
-                    assert engine(system, generator, 1.0, always).values.tolist() in left.T.tolist()
+                assert search_locally(system, generator, 1.0, always).values.tolist() in left.T.tolist()
     assert (checked, found) == (0, None)
 
 
@@ -146,8 +145,7 @@ def test_running_out_of_effort_is_no_proof():
         Shard(make_plan(system, rules), make_leaders([], conditions.variables)).run(0.001, always),
         Dive(system).run(0.001, always),
         search_locally(system, np.random.default_rng(0), 0.001, always),
-        repair_plainly(system, np.random.default_rng(0), 0.001, always),
         search_with_cpsat(formulate("domains", system, rules, None), 0, 0.01, always),
         search_with_cpsat(formulate("domains", system, rules, None), 0, 60, lambda: False),
     ]
-    assert [(attempt.values, attempt.exhausted) for attempt in attempts] == [(None, False)] * 6
+    assert [(attempt.values, attempt.exhausted) for attempt in attempts] == [(None, False)] * 5

@@ -59,7 +59,7 @@ def test_every_format_round_trips(tmp_path_factory, suffix, seed):
     lifting, weights = int(generator.integers(3, 9)), generator.integers(0, 4, generator.integers(1, 5, 2))
     weights[0, 0] = 1
     exponents = [[generator.choice(lifting, weight, replace=False).tolist() for weight in row] for row in weights]
-    code = Code.from_exponents(exponents, lifting, punctured=[0] * (weights.shape[1] > 2))
+    code = Code.from_exponents(exponents, lifting, punctured=[0] if weights.shape[1] > 2 else [])
     warnings, again = save(code, path), load_code(path)
     assert np.array_equal(again.h.toarray(), oracles.expand(exponents, lifting))
     assert np.array_equal(again.punctured, code.punctured) != any("punctured" in warning for warning in warnings)

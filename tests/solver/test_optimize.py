@@ -18,7 +18,7 @@ from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.census import Census
 from tradelift.solver.optimizing.exact import BranchAndBound
 from tradelift.solver.optimizing.predictor import Predictor
-from tradelift.solver.optimizing.race import race, screened_errors
+from tradelift.solver.optimizing.race import hard_frame_errors, race
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.optimizing.unlisted import unlisted_walks
 from tradelift.solver.optimizing.walks import walks_up_to
@@ -151,7 +151,7 @@ def test_the_predictor_knows_which_columns_are_punctured():
 def test_the_screen_loses_few_errors_and_the_race_picks_the_better_code():
     code, generator = load_code("regular-4-6"), np.random.default_rng(0)
     point = simulate([code], SimulationSpec(ebn0=[4.5], frame_errors=1000)).codes[0].points[0]
-    errors, frames = screened_errors(code, point.sigma, DecoderSpec(), generator)
+    errors, frames = hard_frame_errors(code, point.sigma, DecoderSpec(), generator)
     assert 0.7 < errors / frames / point.fer < 1.1
     table = table_of(full(3, 6, lifting={"fixed": 31}, optimize={}))
     poor, good = (Candidate(table, np.outer([0, 1, k], [0, 1, 3, 7, 12, 20]).ravel() % 31) for k in (1, 6))

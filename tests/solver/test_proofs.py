@@ -14,13 +14,13 @@ from tradelift.models.cycles.symmetry import Symmetry
 from tradelift.models.cycles.system import system_at
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.solver import solve
-from tradelift.solver.batches.trust import combined
 from tradelift.solver.engines import exhaustive
 from tradelift.solver.engines.leaders import make_leaders
 from tradelift.solver.engines.plan import make_plan
 from tradelift.solver.lifting import proofs
 from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import Base, build_base
+from tradelift.solver.lifting.merging import merged
 from tradelift.solver.lifting.part_prover import PartProver
 from tradelift.solver.lifting.problem import ListedProblem, Problem
 from tradelift.solver.lifting.provers import TreeProver
@@ -157,7 +157,7 @@ def test_a_batch_keeps_the_proof_that_came_furthest(monkeypatch):
     spec = full(3, 9, 8, lifting={"fixed": 29})
     early = prove(spec, None, 1, 1)
     late = prove(spec, early, 1, 2)
-    assert combined(early, late).proofs == combined(late, early).proofs == late.proofs != early.proofs
+    assert merged(early, late).proofs == merged(late, early).proofs == late.proofs != early.proofs
 
 
 def test_a_continued_run_goes_on_with_its_proof():

@@ -14,6 +14,7 @@ from tradelift.models.matrices.permanents import distance_ceiling
 from tradelift.solver import Code, inspect, save, solve
 from tradelift.solver.analysis import message
 from tradelift.solver.analysis.distance import distances, find_lighter_word
+from tradelift.solver.analysis.rank import code_size
 from tradelift.solver.runtime.budget import Budget
 
 seeds = st.integers(0, 10**6)
@@ -59,7 +60,7 @@ def test_the_message_and_the_sent_word_decide_each_other(seed, dense):
     code = punctured_code(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(message, "DENSE_CELLS", 1000 * dense)
-        columns = message.message_columns(code)
+        columns = message.message_columns(code, code_size(code.h, code.punctured))
     words = codewords(code.h.toarray())
     both = np.hstack([words[:, columns], np.delete(words, code.punctured, axis=1)])
     counts = {len(np.unique(some, axis=0)) for some in (both, words[:, columns], sent_words(code))}
@@ -68,7 +69,7 @@ def test_the_message_and_the_sent_word_decide_each_other(seed, dense):
 
 def test_leading_columns_carry_the_message_even_if_punctured():
     code = Code.from_exponents([[[0], [1], [0], []], [[2], [0], [1], [0]]], 3, punctured=[0])
-    assert message.message_columns(code).tolist() == list(range(6))
+    assert message.message_columns(code, code_size(code.h, code.punctured)).tolist() == list(range(6))
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,11 @@ def browser(tmp_path):
     options.binary_location = binary
     flags = "headless disable-gpu disable-quic no-first-run disable-sync"
     flags += " disable-background-networking disable-component-update"
-    for flag in [*flags.split(), f"user-data-dir={tmp_path / 'profile'}", *["no-sandbox"] * (os.geteuid() == 0)]:
+    for flag in [
+        *flags.split(),
+        f"user-data-dir={tmp_path / 'profile'}",
+        *(["no-sandbox"] if os.geteuid() == 0 else []),
+    ]:
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as window:
         yield window

@@ -18,20 +18,20 @@ from tradelift.models.cpsat.nogoods import LearningModel
 from tradelift.models.cycles.conditions import Conditions, cycle_conditions
 from tradelift.models.cycles.symmetry import Rules, Symmetry
 from tradelift.models.cycles.system import system_at
+from tradelift.models.errors import WrongCode
 from tradelift.models.matrices.packing import place_copies
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.models.specs.grid import Grid
 from tradelift.solver import couple, solve
-from tradelift.solver.analysis.requirements import verify_requirements
-from tradelift.solver.analysis.verify import WrongCode
-from tradelift.solver.batches.trust import carried_over, check
 from tradelift.solver.engines.cpsat import learn_with_cpsat
 from tradelift.solver.lifting.ledger import Ledger
 from tradelift.solver.requirements import lifted
-from tradelift.solver.requirements.catalogue import Checker, conditions_of, requirements_of
+from tradelift.solver.requirements.catalogue import ViolationFinder, conditions_of, requirements_of
 from tradelift.solver.requirements.obstacles import inevitable_subgraph, obstacle
-from tradelift.solver.requirements.screen import Screen
+from tradelift.solver.requirements.screen import RequirementScreen
 from tradelift.solver.runtime.budget import Budget
+from tradelift.solver.tasks.stored import carried_over, check
+from tradelift.solver.verification.requirements import verify_requirements
 
 ONE = Settings(workers=1)
 TANNER = np.array([[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]])
@@ -52,7 +52,8 @@ def random_problem(seed):
         moves = [list(range(len(base))), generator.permutation(len(base)).tolist()] if tied else None
         base = place_copies(sparse.csr_array(base), moves).toarray() if tied else base
         pins = [Pin(row=i, column=j, shifts=[int(generator.integers(3))]) for i, j in cells]
-        punctured = [int(generator.integers(base.shape[1]))] * (base.shape[1] > 1 and generator.random() < 0.4)
+        column = int(generator.integers(base.shape[1]))
+        punctured = [column] if base.shape[1] > 1 and generator.random() < 0.4 else []
         keys = {
             "avoid_trapping_sets": [int(generator.integers(3, 7)), int(generator.integers(6))],
             "min_distance": int(generator.integers(2, 8)),
@@ -69,7 +70,7 @@ def exact_answers(requirements, conditions, system):
     symmetry = Symmetry(conditions)
 
     def screen():
-        return Screen(requirements, conditions, system.modulus)
+        return RequirementScreen(requirements, conditions, system.modulus)
 
     attempt = learn_with_cpsat(LearningModel(system, symmetry.rules), screen(), 0, 60, always)
     assert attempt.exhausted == (attempt.values is None)
@@ -125,7 +126,7 @@ def test_symmetry_breaking_changes_no_verdict_on_larger_bases(spec, liftings):
     conditions = conditions_of(graph, 6, requirements)
     symmetry = Symmetry(conditions)
     for lifting in liftings:
-        system, screen = system_at(conditions, lifting), Screen(requirements, conditions, lifting)
+        system, screen = system_at(conditions, lifting), RequirementScreen(requirements, conditions, lifting)
         plain = tree_answer(system, Rules.none(conditions.variables), [], screen) is not None
         assert (tree_answer(system, symmetry.rules, symmetry.images, screen, shards=2) is not None) == plain, lifting
         verdicts.add(plain)
@@ -158,11 +159,11 @@ def test_the_checker_and_the_verifier_agree_and_a_nogood_holds_its_own_values(se
     graph = Protograph(base)
     requirements, conditions = requirements_of(spec, graph), cycle_conditions(graph, 6, forbidden=[])
     draws = generator.integers(0, 23, (300, conditions.variables))
-    checker, screen = Checker(requirements, graph, 23), Screen(requirements, conditions, 23)
+    finder, screen = ViolationFinder(requirements, graph, 23), RequirementScreen(requirements, conditions, 23)
     for values in draws[(conditions.sums @ draws.T % 23).all(axis=0)][:3]:
         shifts = conditions.shifts(values) % 23
         violation = screen.violation(values, always)
-        assert (checker.violation(shifts) is None) == (violation is None)
+        assert (finder.violation(shifts) is None) == (violation is None)
         if violation is None:
             verify_requirements(graph.exponents(shifts), 23, spec)
             continue
@@ -186,7 +187,7 @@ def test_the_checker_and_the_verifier_agree_and_a_nogood_holds_its_own_values(se
 )
 def test_the_tanner_code_violates_what_is_published(keys, nodes):
     graph = Protograph(np.ones((3, 5), int))
-    violation = Checker(requirements_of(full(3, 5, 8, **keys), graph), graph, 31).violation(TANNER.ravel())
+    violation = ViolationFinder(requirements_of(full(3, 5, 8, **keys), graph), graph, 31).violation(TANNER.ravel())
     assert (len(violation.nodes) if violation else 0) == nodes
 
 
@@ -264,7 +265,7 @@ def test_a_result_records_its_requirements_and_answers_no_looser_question(cli):
     assert (strict["status"], strict["spec"]["min_distance"]) == ("optimal", 10)
     assert strict["lifting"] > 9
     refused = cli("solve", "full-3x4-g8", "--resume", "strict.json")
-    assert (refused.code, "another question" in refused.err) == (2, True)
+    assert (refused.code, "another instance" in refused.err) == (2, True)
     assert cli("solve", "strict.json", "--min-distance", 6, "--workers", 1, "--json").json["lifting"] == 9
     strict["spec"]["min_distance"] = 20
     Path("forged.json").write_text(json.dumps(strict))

@@ -27,10 +27,10 @@ from tradelift.solver import (
     simulate,
     solve,
 )
-from tradelift.solver.batches.trust import check
 from tradelift.solver.cli import outputs, steps
 from tradelift.solver.runtime import budget
 from tradelift.solver.runtime.budget import Budget, OutOfTime, preparing, stoppable, supervise
+from tradelift.solver.tasks.stored import check
 
 ONE = Settings(workers=1)
 
@@ -212,7 +212,7 @@ def test_pack_and_couple_continue_from_an_earlier_result():
     with stoppable() as limit:
         packed = pack(spec, ONE, on_progress=lambda found: found.copies > 2 and limit.stop())
     assert pack(spec, instant, previous=packed).copies == packed.copies > pack(spec, instant).copies
-    with pytest.raises(InputError, match="another question"):
+    with pytest.raises(InputError, match="another instance"):
         pack(load_instance("dgdd-2-7"), ONE, previous=packed)
 
     spec = full(3, 5, 8, coupling={"length": 20})

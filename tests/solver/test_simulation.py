@@ -14,10 +14,10 @@ from tradelift.models import InputError, Settings, Simulation, SimulationSpec
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver import Code, load_code, load_result, save, simulate
 from tradelift.solver.analysis.systematic import generator_matrix
-from tradelift.solver.cli.summaries import of_simulation
+from tradelift.solver.cli.simulate import _summary as of_simulation
 from tradelift.solver.formats.curves import plot
 from tradelift.solver.runtime.budget import stoppable
-from tradelift.solver.simulation.channel import decode_frames, flipped_ratios, received_ratios
+from tradelift.solver.simulation.channel import awgn_llrs, bsc_llrs, decode_frames
 
 CODE = load_code("regular-4-6")
 
@@ -34,7 +34,7 @@ def plain_sum_product(h, ratios, iterations):
 
 
 def test_the_kernel_decodes_like_plain_sum_product():
-    ratios = received_ratios(CODE, 0.9, 150, np.random.default_rng(1))
+    ratios = awgn_llrs(CODE, 0.9, 150, np.random.default_rng(1))
     expected = [plain_sum_product(CODE.h.toarray(), frame.astype(float), 6) for frame in ratios]
     found = decode_frames(CODE, ratios, DecoderSpec(iterations=6))
     assert list(zip(found.errors, found.iterations, strict=True)) == expected
@@ -43,7 +43,7 @@ def test_the_kernel_decodes_like_plain_sum_product():
 
 def test_frame_errors_agree_with_the_ldpc_package_on_the_same_noise():
     pytest.importorskip("ldpc")
-    ratios = received_ratios(CODE, 0.85, 600, np.random.default_rng(2))
+    ratios = awgn_llrs(CODE, 0.85, 600, np.random.default_rng(2))
     theirs = ldpc_frame_errors(CODE, ratios)
     assert sum(theirs) > 30
     assert np.count_nonzero((decode_frames(CODE, ratios, DecoderSpec(iterations=50))[0] > 0) != theirs) <= 0.01 * len(
@@ -71,7 +71,7 @@ def test_a_repetition_code_has_the_error_rate_of_uncoded_bpsk_whatever_its_redun
 def test_punctured_bits_raise_the_rate_and_are_not_received():
     code = replace(CODE, punctured=np.arange(7))
     assert simulate([code], SimulationSpec(ebn0=[1], frame_errors=1)).codes[0].rate == (36 - 1) / 77
-    assert not received_ratios(code, 1.0, 4, np.random.default_rng(0))[:, :7].any()
+    assert not awgn_llrs(code, 1.0, 4, np.random.default_rng(0))[:, :7].any()
 
 
 def test_dimension_lost_to_puncturing_leaves_the_rate_and_draws_a_warning(cli):
@@ -133,14 +133,14 @@ def plain_layered(h, ratios, spec):
 @pytest.mark.parametrize("rule", [{}, {"decoder": "min-sum", "scale": 0.9, "offset": 0.2}])
 def test_the_layered_schedule_decodes_like_a_plain_one(rule):
     spec = DecoderSpec(iterations=3, schedule="layered", **rule)
-    ratios = received_ratios(CODE, 0.9, 40, np.random.default_rng(1))
+    ratios = awgn_llrs(CODE, 0.9, 40, np.random.default_rng(1))
     expected = [plain_layered(CODE.h.toarray(), frame.astype(float), spec) for frame in ratios]
     assert list(zip(*decode_frames(CODE, ratios, spec, np.arange(20)), strict=True)) == expected
     assert 3 < sum(errors > 0 for errors, *_ in expected) < 37
 
 
 def test_the_noise_is_gaussian_into_its_tails_and_independent():
-    noise = (received_ratios(CODE, 1.0, 120_001, np.random.default_rng(0)).ravel() - 2) / 2
+    noise = (awgn_llrs(CODE, 1.0, 120_001, np.random.default_rng(0)).ravel() - 2) / 2
     edges = np.array([-np.inf, *np.arange(-4.5, 4.6, 0.25), np.inf])
     assert stats.chisquare(np.histogram(noise, edges)[0], np.diff(stats.norm.cdf(edges)) * noise.size).pvalue > 0.01
     for lag in (1, 84, noise.size // 2):
@@ -194,7 +194,7 @@ def integer_min_sum(h, signs, iterations, offset):
 @pytest.mark.parametrize(("crossover", "offset"), [(0.041, 0), (0.042, 0), (0.083, 1)])
 def test_min_sum_on_hard_decisions_is_exact_and_decides_ties_as_for_any_codeword(crossover, offset):
     code, generator = load_code("full-3x6-g8", punctured="bits:0-3"), np.random.default_rng(3)
-    ratios, g = flipped_ratios(code, crossover, 20, generator), generator_matrix(code.h)[0]
+    ratios, g = bsc_llrs(code, crossover, 20, generator), generator_matrix(code.h)[0]
     words = generator.integers(2, size=(20, g.shape[0])) @ g % 2
     decided = [
         integer_min_sum(code.h.toarray(), signs, 25, offset) for signs in np.sign(ratios).astype(int) * (1 - 2 * words)

@@ -4,12 +4,13 @@ import pytest
 from tests import oracles
 from tests.support import full, with_keys
 from tradelift.models import InputError, Instance, Pin, Settings
+from tradelift.models.errors import WrongCode
 from tradelift.solver import load_code, load_instance, shipped_instances, solve, verify
-from tradelift.solver.analysis.verify import WrongCode, verify_code
 from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import build_base
-from tradelift.solver.requirements.catalogue import Checker, requirements_of
+from tradelift.solver.requirements.catalogue import ViolationFinder, requirements_of
 from tradelift.solver.runtime.budget import Budget
+from tradelift.solver.verification.code import verify_code
 
 ONE = Settings(workers=1, time_limit=60)
 
@@ -59,7 +60,7 @@ def test_minima_that_need_a_search_to_prove(name, least):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_minimum_is_that_of_brute_force(seed):
     base = np.random.default_rng(seed).permutation([0, 1, 1, 1, 1, 2]).reshape(2, 3)
-    girth, pins = 6 + 2 * (seed % 2), [Pin(row=0, column=int(base[0].argmax()), shifts=[2])] * (seed % 3 == 0)
+    girth, pins = 6 + 2 * (seed % 2), [Pin(row=0, column=int(base[0].argmax()), shifts=[2])] if seed % 3 == 0 else []
     least = next(n for n in range(1, 20) if oracles.has_code(base, n, girth, pins=pins))
     for engine in ("auto", "cpsat", "exhaustive"):
         result = solve(Instance(girth=girth, base={"matrix": base.tolist(), "pins": pins}), Settings(engine=engine))
@@ -156,7 +157,7 @@ def test_a_search_continues_from_a_result_and_distrusts_its_code():
     assert (result.status, result.lifting) == ("optimal", 13)
     with pytest.raises(InputError, match="damaged"):
         solve(full(3, 5, 8), previous=result.model_copy(update={"exponents": [[[0]] * 5] * 3}))
-    with pytest.raises(InputError, match="another question"):
+    with pytest.raises(InputError, match="another instance"):
         solve(full(3, 5, 10), previous=result)
 
 
@@ -184,7 +185,7 @@ def test_every_kept_code_verifies(name):
     )
     assert spec.code.command or "printed" in spec.notes
     shifts = np.array([shift for row in code.exponents for cell in row for shift in cell])
-    assert Checker(requirements_of(spec, graph), graph, code.lifting).violation(shifts) is None
+    assert ViolationFinder(requirements_of(spec, graph), graph, code.lifting).violation(shifts) is None
 
 
 def test_a_cycle_that_ties_close_is_not_blamed_on_pins_alone():

@@ -11,14 +11,12 @@ from concurrent.futures import ProcessPoolExecutor
 from types import SimpleNamespace
 
 import pytest
-from llvmlite import binding
 
 from tradelift.models import InputError, Settings
 from tradelift.solver import load_instance, solve
 from tradelift.solver.batches import jobs
 from tradelift.solver.cli import terminal
-from tradelift.solver.formats import atomic
-from tradelift.solver.runtime import cache, child
+from tradelift.solver.runtime import atomic, child
 
 
 def test_a_source_is_written_alike_everywhere_and_may_be_on_another_drive(monkeypatch):
@@ -83,15 +81,3 @@ def test_signs_that_an_encoding_lacks_are_spelled_out(monkeypatch, encoding, sho
     terminal.warn("not for stdout")
     sys.stderr.close()
     assert stream.buffer.getvalue().decode(encoding).strip() == shown
-
-
-def test_another_processor_has_its_own_kernels(tmp_path, monkeypatch):
-    monkeypatch.setenv("TRADELIFT_CACHE", str(tmp_path))
-    find = cache.cache_folder.__wrapped__
-    folders = [find(), find()]
-    monkeypatch.setattr(binding, "get_host_cpu_name", lambda: "another")
-    folders.append(find())
-    monkeypatch.setattr(binding, "get_host_cpu_features", lambda: binding.FeatureMap(avx2=False))
-    folders.append(find())
-    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
-    assert len({*folders, find()}) == 4

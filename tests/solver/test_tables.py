@@ -20,7 +20,7 @@ from tradelift.models import InputError, limits
 from tradelift.solver import load_code, load_instance
 
 TABLE = [[3, -1, 0, 8], [10, 6, -1, 1], [-1, 2, 7, 4]]
-SINGLE = [[[shift] * (shift >= 0) for shift in row] for row in TABLE]
+SINGLE = [[[shift] if shift >= 0 else [] for shift in row] for row in TABLE]
 MULTIPLE = [[[0, 4], [1], [2, 9]], [[], [3, 5], [0, 1]]]
 ROWS = "3 -1 0 8\n10 6 -1 1\n-1 2 7 4\n"
 CSV = ROWS.replace(" ", ",")
@@ -237,7 +237,7 @@ def spelt(cells, choose):
 
     rows = [list(map(word, row)) for row in cells]
     separator = choose(["\t", "   "] if style == ", " else [" ", "\t", ",", ", ", ";"])
-    frame = choose(["plain", "labels"] + ["matlab", "nested", "latex"] * (style != ", "))
+    frame = choose(["plain", "labels"] if style == ", " else ["plain", "labels", "matlab", "nested", "latex"])
     if frame == "labels":
         names = choose(["{}", "n{}"])
         rows = [[names.format(i), *row] for i, row in enumerate(rows)]

@@ -15,7 +15,6 @@ from tradelift.models.cycles.products import Form, forms
 from tradelift.models.cycles.units import cyclic_groups, roots_of_unity, signed_groups
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.solver import solve
-from tradelift.solver.analysis.circulants import short_girth
 from tradelift.solver.engines.columns import ColumnSearch, Outcome
 from tradelift.solver.engines.edges import grow_edges
 from tradelift.solver.lifting.account import Account
@@ -23,6 +22,7 @@ from tradelift.solver.lifting.base import build_base
 from tradelift.solver.lifting.column_finder import ColumnFinder
 from tradelift.solver.lifting.problem import Problem
 from tradelift.solver.runtime.budget import Budget, stoppable
+from tradelift.solver.verification.circulants import short_girth
 
 
 def girth_of(shifts, lifting):

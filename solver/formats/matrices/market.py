@@ -38,7 +38,9 @@ def read_market(text: Text) -> Sparse:
     ones: set[int] = set()
     count = 0
     for count, line in enumerate(lines, start=1):
-        entry = [*(() if listed else next(places, (0, 0))), *line.numbers(), *[1] * (field == "pattern")]
+        entry = [*(() if listed else next(places, (0, 0))), *line.numbers()]
+        if field == "pattern":
+            entry.append(1)
         if count > expected or len(entry) != 3:
             raise line.error(f"the header gives {expected} entries" if count > expected else "wrong number of fields")
         i, j, value = entry

@@ -79,4 +79,4 @@ def _word(cell: str) -> str:
     for command, sign in SIGNS.items() if "\\" in cell else ():
         cell = re.sub(re.escape(command) + r"(?![a-z])", sign, cell)
     terms = "+".join(term.strip() for term in DECORATION.sub(" ", cell).split("+"))
-    return "&".join(terms.replace(",", " ").split()) or "∅" * bool(re.search(r"\\\{\s*+\\\}", cell))
+    return "&".join(terms.replace(",", " ").split()) or ("∅" if re.search(r"\\\{\s*+\\\}", cell) else "")

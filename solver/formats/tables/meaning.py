@@ -144,7 +144,9 @@ def _format_of(table: Table, words: set[str], largest: int, purpose: Purpose, re
             )
         return "base"
     other = "dense" if purpose == "code" and largest <= 1 else "base"
-    hint = ", or with --shifts-from 1 if 0 is an empty cell and shifts count from 1" * ("0" in words and not has_signs)
+    hint = ""
+    if "0" in words and not has_signs:
+        hint = ", or with --shifts-from 1 if 0 is an empty cell and shifts count from 1"
     raise first.error(
         f"with entries up to {largest} the table is ambiguous; say what it is with --format shifts, {other} or"
         f" blocks{hint}"

@@ -38,9 +38,8 @@ class Literal:
 
     def line(self) -> Line:
         """The start of its statement."""
-        return Line(
-            self.group.number, f"{self.declaration}{'=' * bool(self.declaration)}{self.calls}{self.group.opener}…"
-        )
+        assignment = f"{self.declaration}=" if self.declaration else ""
+        return Line(self.group.number, f"{assignment}{self.calls}{self.group.opener}…")
 
     def is_table(self) -> bool:
         """Whether it has several rows, or is declared to."""
@@ -123,7 +122,9 @@ def literal_at(source: str, place: int, start: int, number: int, others: list[Li
     ending = ENDING.match(source, end)
     assert ending is not None
     rest = source[ending.end() : ending.end() + GLANCE].partition("\n")[0]
-    return Literal(declaration, calls + " " * (not parts and calls[-1:].isalpha()), group, ending, rest), ending.end()
+    if not parts and calls[-1:].isalpha():
+        calls += " "
+    return Literal(declaration, calls, group, ending, rest), ending.end()
 
 
 def refuse_changes(table: Literal, statements: list[Line], chosen: bool) -> None:

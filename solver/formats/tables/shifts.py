@@ -102,9 +102,8 @@ class Shifts:
             count = sum(shift >= lifting for shift in shifts)
             if count == shifts.count(largest):
                 hint = f"; if {largest} marks an empty cell, pass --empty {largest}"
-            remarks.warnings.append(
-                f"{count} shifts, up to {largest}, are reduced modulo N = {lifting}" + hint * (largest > lifting)
-            )
+            reduced = f"{count} shifts, up to {largest}, are reduced modulo N = {lifting}"
+            remarks.warnings.append(reduced + hint if largest > lifting else reduced)
         if (len(exponents), len(exponents[0])) in SHAPES_5G and lifting not in SIZES_5G:
             remarks.warnings.append(f"the table has the shape of a 5G base graph, and 5G has no N = {lifting}")
         for i, row in enumerate(exponents):

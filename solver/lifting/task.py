@@ -1,0 +1,103 @@
+"""`solve` as a task. A piece of an instance is one N."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import chain
+
+from tradelift.models.errors import WrongCode
+from tradelift.models.results.lifting import SolveResult
+from tradelift.models.specs.instance import Instance
+from tradelift.models.specs.requirements import describe
+from tradelift.models.specs.settings import Settings
+from tradelift.solver.analysis.code import Code, lifted_code, with_size
+from tradelift.solver.lifting.check import check_solved, verified_girth
+from tradelift.solver.runtime.budget import Budget
+from tradelift.solver.tasks.contract import Details, Task
+from tradelift.solver.verification.audit import Audit
+from tradelift.solver.verification.requirements import verify_requirements
+
+Progress = Callable[[SolveResult], None]
+
+
+class Solve(Task[SolveResult]):
+    result = SolveResult
+    has_certificates = compares_codes = True
+
+    def search(
+        self, spec: Instance, settings: Settings, previous: SolveResult | None, on_progress: Progress
+    ) -> SolveResult:
+        from tradelift.solver.lifting.solve import solve
+
+        return solve(spec, settings, previous=previous, on_progress=on_progress)
+
+    def continued(
+        self, spec: Instance, settings: Settings, previous: SolveResult | None, on_progress: Progress
+    ) -> SolveResult:
+        """`solve` changes its seed and adds the earlier time by itself."""
+        return self.search(spec, settings, previous, on_progress)
+
+    def code(self, result: SolveResult) -> Code:
+        verified_girth(result, result.exponents or [], result.lifting or 1)
+        return lifted_code(result)
+
+    def check(self, result: SolveResult, audit: Audit) -> None:
+        check_solved(result, audit)
+
+    def check_bounds(self, result: SolveResult, budget: Budget) -> None:
+        from tradelift.solver.lifting.merging import check_bounds
+
+        check_bounds(result, budget)
+
+    def completed(self, result: SolveResult, seconds: float) -> SolveResult:
+        return with_size(result, seconds)
+
+    def merged(self, stored: SolveResult, new: SolveResult) -> SolveResult:
+        from tradelift.solver.lifting.merging import merged
+
+        same_base = (stored.base, stored.moves) == (new.base, new.moves)
+        return merged(stored, new) if same_base else super().merged(stored, new)
+
+    def carried_over(self, result: SolveResult, spec: Instance) -> SolveResult | None:
+        from tradelift.solver.lifting.merging import carried_over
+
+        return carried_over(result, spec)
+
+    def is_outdone_by(self, result: SolveResult, code: Code, budget: Budget) -> bool:
+        limits = result.spec.lifting
+        if code.exponents is None or code.lifting is None or limits.fixed is not None:
+            return False
+        if code.lifting not in limits.allowed() or code.lifting >= (result.lifting or math.inf):
+            return False
+        try:
+            verified_girth(result, code.exponents, code.lifting)
+            with suppress(TimeoutError):
+                verify_requirements(code.exponents, code.lifting, result.spec, budget.running)
+        except WrongCode:
+            return False
+        return True
+
+    def open_pieces(self, result: SolveResult) -> list[int] | None:
+        """From both ends of the open interval, and the least N last, since the main search is proving that one."""
+        if result.settled or result.base_cut_short:
+            return None
+        allowed = result.spec.lifting.allowed() if result.spec.lifting.fixed is None else []
+        spans = (range(verdict.first, verdict.last + 1) for verdict in result.verdicts if verdict.verdict == "open")
+        liftings = [lifting for lifting in chain.from_iterable(spans) if lifting in allowed]
+        ends = chain.from_iterable(zip(liftings[:0:-1], liftings[1:], strict=True))
+        return list(dict.fromkeys([*ends, *liftings[:1]]))
+
+    def piece(self, spec: Instance, piece: int) -> Instance:
+        return spec.model_copy(update={"lifting": spec.lifting.model_copy(update={"fixed": piece})})
+
+    def as_whole(self, result: SolveResult, spec: Instance) -> SolveResult:
+        from tradelift.solver.lifting.merging import restated
+
+        return result if result.spec.lifting == spec.lifting else restated(result, spec)
+
+    def details(self, result: SolveResult) -> Details:
+        spec = result.spec
+        asked = [f"girth {spec.girth}", describe(spec.requirements())]
+        if spec.lifting.fixed:
+            asked.append(f"N = {spec.lifting.fixed}")
+        return Details(asked, cells=f"Exponent matrix, N = {result.lifting}")

@@ -1,0 +1,1 @@
+"""Checks a finished code, and a result against its spec, with no code of the searches."""

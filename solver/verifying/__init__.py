@@ -1,1 +1,0 @@
-"""`verify`: what a result claims, held against its finished matrix and its certificate."""

@@ -1,0 +1,103 @@
+"""Small repeatable work for every kernel. As a program it prints the answers, to compare with and without the JIT."""
+
+import json
+import tempfile
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+
+from tests.support import array_code, full, with_keys
+from tradelift.models import Settings, SimulationSpec
+from tradelift.solver import certify, couple, inspect, optimize, simulate, solve
+from tradelift.solver.runtime.budget import Budget
+
+ONE = Settings(workers=1)
+
+
+def solved(spec, **settings):
+    result = solve(spec, Settings(workers=1, structure="none", **settings))
+    return result.status, result.lifting, result.exponents
+
+
+def tree_and_certificate():
+    result = solve(full(3, 4, 8), Settings(workers=1, engine="exhaustive"))
+    with tempfile.TemporaryDirectory() as folder:
+        return result.exponents, certify(result, Path(folder, "c.gz")).covered, Path(folder, "c.gz").stat().st_size
+
+
+def local():
+    return solved(full(3, 5, 8, lifting={"fixed": 15}), engine="local")
+
+
+def columns():
+    return solve(full(3, 8, 10, lifting={"fixed": 271}), Settings(workers=1, structure="ring")).exponents
+
+
+def growth():
+    spec = full(3, 4, 6, lifting={"fixed": 9}, avoid_trapping_sets=[4, 2], min_distance=6)
+    return solved(spec, engine="exhaustive")
+
+
+def measurements():
+    found = inspect(array_code(3, 4, 5), ONE, distance=True, trapping_sets=(5, 3))
+    return found.model_dump(include={"trapping_sets", "ace_spectrum"}), found.distance.upper_bound
+
+
+def counts():
+    from tradelift.solver.analysis.counts import CountedGraph
+
+    return [some.tolist() for some in CountedGraph(array_code(3, 4, 5).h)._walk(3)]
+
+
+def decoder():
+    rules = [{"ebn0": [2]}, {"crossover": [0.1], "decoder": "min-sum", "schedule": "layered"}]
+    specs = [SimulationSpec(max_frames=40, iterations=3, **rule) for rule in rules]
+    return [simulate([array_code(3, 4, 5)], spec, ONE).codes[0].points[0].bit_errors for spec in specs]
+
+
+def byte_decoder():
+    from tradelift.solver.kernels.byte_decoder import ByteDecoder, hard_frames
+
+    h, generator = array_code(3, 4, 5).h, np.random.default_rng(0)
+    llrs, hard = generator.normal(30, 50, 1000).clip(-127, 127).astype(np.int8), np.zeros((128, 20), np.float32)
+    rows = ByteDecoder(h.indptr.astype(np.uint32), h.indices.astype(np.uint32), np.ones(20, bool), llrs, 4, 20)
+    return hard_frames(rows, 1, hard, np.ones(1, np.uint64)), hard.sum().item()
+
+
+def orders():
+    spec = with_keys("dgdd-2-4-first", coupling={"slab_rows": 6, "length": 3})
+    return couple(spec, Settings(workers=1, engine="local")).orders
+
+
+def fewest_cycles():
+    result = optimize(full(3, 4, 6, lifting={"fixed": 5}, optimize={"objective": "cycles"}), ONE)
+    return result.status, result.cycles[0].model_dump()
+
+
+def predicted():
+    from tradelift.solver.lifting.base import build_base
+    from tradelift.solver.optimizing import annealer, census, predictor, unlisted
+    from tradelift.solver.optimizing.candidate import Candidate
+    from tradelift.solver.optimizing.table import Table
+
+    spec = full(3, 4, 6, lifting={"fixed": 7}, optimize={"objective": "error-rate"})
+    table = Table.of(spec, build_base(spec, Budget()).graph)
+    with (
+        patch.multiple(predictor, TERMS_FOR_AN_EDGE=50, REFERENCE_STAGES=3),
+        patch.multiple(census, PATHS=100, SETS=20),
+        patch.multiple(annealer, STEP_WORK=1),
+    ):
+        judge = predictor.Predictor(table, Budget())
+    refined = judge.refine(judge.reference, np.random.default_rng(0), Budget(0.05))
+    value = judge.value(Candidate(table, table.on_edges(array_code(3, 4, 7).exponents)))
+    return f"{value:.3g}", len(refined), unlisted.walks_through_a_variable(table, 6)
+
+
+def answers():
+    solving = tree_and_certificate, local, columns, growth, orders, fewest_cycles, predicted
+    return json.dumps({probe.__name__: probe() for probe in (*solving, measurements, counts, decoder, byte_decoder)})
+
+
+if __name__ == "__main__":
+    print(answers())
