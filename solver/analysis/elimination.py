@@ -2,38 +2,25 @@
 
 import heapq
 from collections.abc import Callable
-from typing import Generic, TypeVar
-
-Vector = TypeVar("Vector", int, frozenset[int])
-"""Dense as the bits of a number, or sparse as the places of its ones."""
 
 
-class Basis(Generic[Vector]):
-    """Independent vectors, each filed under the place of its last one, its pivot."""
+class Basis:
+    """Independent vectors as the bits of numbers, each filed under the place of its last one, its pivot."""
 
-    def __init__(self, last_one: Callable[[Vector], int], first_pivot: int = 0) -> None:
-        """`last_one` gives −1 for the zero vector. Places below `first_pivot` are carried along, and are no pivots."""
-        self._last_one: Callable[[Vector], int] = last_one
+    def __init__(self, first_pivot: int = 0) -> None:
+        """Places below `first_pivot` are carried along, and are no pivots."""
         self._first_pivot = first_pivot
-        self.vectors: dict[int, Vector] = {}
+        self.vectors: dict[int, int] = {}
 
-    def add(self, vector: Vector) -> Vector | None:
+    def add(self, vector: int) -> int | None:
         """Take the vector in if it is independent. Otherwise return what elimination leaves of it."""
-        vectors, last_one = self.vectors, self._last_one
-        while (place := last_one(vector)) in vectors:
+        vectors = self.vectors
+        while (place := vector.bit_length() - 1) in vectors:
             vector ^= vectors[place]
         if place < self._first_pivot:
             return vector
         vectors[place] = vector
         return None
-
-
-def last_bit(vector: int) -> int:
-    return vector.bit_length() - 1
-
-
-def last_member(vector: frozenset[int]) -> int:
-    return max(vector, default=-1)
 
 
 def go_on(wanted: Callable[[], bool]) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from tradelift.models.arrays import Ints, Sparse, row_lists
 from tradelift.models.results.common import CodeSize
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.analysis.elimination import Basis, last_bit, triangulate
+from tradelift.solver.analysis.elimination import Basis, triangulate
 from tradelift.solver.analysis.puncturing import sent_code
 from tradelift.solver.analysis.rank import nullity
 from tradelift.solver.analysis.systematic import echelon
@@ -47,7 +47,7 @@ def _parity_columns(h: Sparse, rank: int) -> list[int]:
         bits = holders[pivot]
         for column in rows[row]:
             holders[column] ^= bits
-    chosen, basis = [pivot for pivot, _ in pivots], Basis(last_bit)
+    chosen, basis = [pivot for pivot, _ in pivots], Basis()
     # The columns set aside first are deepest in the substitution, and so the likeliest to be independent.
     for column in free:
         if len(chosen) == rank:

@@ -1,5 +1,6 @@
 """The code that is sent: the codewords without their punctured columns."""
 
+import heapq
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -11,7 +12,6 @@ from tradelift.models import limits
 from tradelift.models.arrays import Ints, Sparse, row_lists
 from tradelift.models.matrices.peeling import stopping_set
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.analysis.elimination import Basis, go_on, last_member, triangulate
 from tradelift.solver.analysis.rank import nullity
 
 
@@ -24,38 +24,50 @@ class SentCode:
     block: int
     """A cyclic shift of each so many columns maps codewords to codewords."""
     pivots: list[tuple[int, set[int]]]
-    """Each eliminated column of H, with a sum of rows that holds it and no later one."""
+    """Each eliminated column of H, with a sum of rows that holds it and no earlier one."""
 
     def whole_word(self, ones: list[int]) -> list[int]:
         """The columns of a codeword of H that is sent as the word with these ones."""
         word = set(self.columns[ones].tolist())
-        for column, row in self.pivots:
+        for column, row in reversed(self.pivots):
             if len(row & word) % 2:
                 word.add(column)
         return sorted(word)
 
 
 def sent_code(code: Code, wanted: Callable[[], bool] = lambda: True) -> SentCode:
-    """Eliminate the punctured columns, those that one row decides first. Raises TimeoutError once `wanted` is false."""
+    """Eliminate the punctured columns, the sparsest rows first. Raises TimeoutError once `wanted` is false.
+
+    The search for the distance needs the rows to stay sparse. That takes choosing each pivot from the rows as they are
+    by then, which `elimination.Basis` cannot do.
+    """
     columns, block = np.setdiff1d(np.arange(code.h.shape[1]), code.punctured), code.lifting or 1
     if not len(code.punctured):
         return SentCode(code.h, columns, block, [])
-    # Columns are renumbered so that the sent ones come first, and a row of the triangular part ends in its pivot.
-    unsent = code.h[:, code.punctured]
-    _, triangle = triangulate(row_lists(unsent.T), row_lists(unsent), wanted)
-    decided = [int(code.punctured[column]) for column, _ in triangle]
-    order = np.concatenate([columns, np.setdiff1d(code.punctured, decided), decided]).astype(np.int64)
-    vectors, deciding = list(map(frozenset, row_lists(code.h[:, order]))), [row for _, row in triangle]
-    basis, rows, ones = Basis(last_member, first_pivot=len(columns)), [], 0
-    for number in dict.fromkeys([*deciding, *range(len(vectors))]):
-        go_on(wanted)
-        if rest := basis.add(vectors[number]):
-            rows.append(rest)
-            limits.require(
-                ones := ones + len(rest), limits.MATRIX_ONES, "ones of H with its punctured columns eliminated"
-            )
-    pivots = [(int(order[last]), set(order[list(row)].tolist())) for last, row in sorted(basis.vectors.items())]
-    places = np.fromiter(chain.from_iterable(map(sorted, rows)), np.int64)
+    rows = [set(row) for row in row_lists(code.h)]
+    holders = dict(zip(code.punctured.tolist(), map(set, row_lists(code.h[:, code.punctured].T)), strict=True))
+    punctured, pivots, ones = set(holders), [], code.h.nnz
+
+    def urgency(number: int) -> tuple[int, int, int]:
+        return len(rows[number] & punctured), len(rows[number]), number
+
+    queue = sorted(map(urgency, range(len(rows))))
+    while queue:
+        first = heapq.heappop(queue)
+        if not first[0] or first != urgency(number := first[-1]):
+            continue
+        if not wanted():
+            raise TimeoutError
+        row, unsent = set(rows[number]), rows[number] & punctured
+        pivots.append((pivot := min(unsent), row))
+        for other in list(holders[pivot]):
+            ones += len(row) - 2 * len(row & rows[other])
+            rows[other] ^= row
+            for column in unsent:
+                holders[column] ^= {other}
+            heapq.heappush(queue, urgency(other))
+        limits.require(ones, limits.MATRIX_ONES, "ones of H with its punctured columns eliminated")
+    places = np.searchsorted(columns, np.fromiter(chain.from_iterable(map(sorted, rows)), np.int64))
     starts = np.cumsum([0, *map(len, rows)])
     h = sparse.csr_array((np.ones(len(places), np.int32), places, starts), shape=(len(rows), len(columns)))
     whole_blocks = not (np.bincount(code.punctured // block) % block).any()

@@ -12,7 +12,7 @@ import numpy as np
 
 from tradelift.models.arrays import Ints, Sparse, row_lists
 from tradelift.models.results.common import CodeSize
-from tradelift.solver.analysis.elimination import Basis, go_on, last_bit, triangulate
+from tradelift.solver.analysis.elimination import Basis, go_on, triangulate
 
 LANES = 1024
 """How many candidate sums are carried through the matrix at a time."""
@@ -84,7 +84,7 @@ def _transpose(words: list[int], width: int) -> list[int]:
 def _passing(failures: list[int], sums: list[int], wanted: Callable[[], bool]) -> Iterator[int]:
     """A basis of the combinations of the sums in which all failures cancel."""
     width = max(map(int.bit_length, sums), default=0)
-    basis = Basis(last_bit, first_pivot=width)
+    basis = Basis(first_pivot=width)
     for failure, total in zip(failures, sums, strict=True):
         go_on(wanted)
         if (passing := basis.add(failure << width | total)) is not None:

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from tradelift.models import limits
 from tradelift.models.arrays import Sparse, row_lists
-from tradelift.solver.analysis.elimination import Basis, last_bit
+from tradelift.solver.analysis.elimination import Basis
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Echelon:
 def echelon(h: Sparse) -> Echelon:
     """Gaussian elimination over GF(2), from the last column."""
     limits.require(h.shape[0] * h.shape[1], limits.DENSE_BITS, "rows × columns for dense elimination")
-    basis, vectors = Basis(last_bit), (sum(1 << column for column in columns) for columns in row_lists(h))
+    basis, vectors = Basis(), (sum(1 << column for column in columns) for columns in row_lists(h))
     rows = [number for number, vector in enumerate(vectors) if basis.add(vector) is None]
     return Echelon(rows, basis.vectors)
 

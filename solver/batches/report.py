@@ -101,9 +101,12 @@ def _embedded(content: bytes, kind: str) -> str:
 
 
 def _pattern(result: Result) -> str | None:
-    if not result.holds_code:
+    """None if it holds no code, or one too large to build."""
+    try:
+        code = Code.from_result(result)
+    except InputError:
         return None
-    code, buffer = Code.from_result(result), io.BytesIO()
+    buffer = io.BytesIO()
     image.imsave(
         buffer, pictures.raster(code.h, 900), cmap="Blues", vmin=0, vmax=1, format="png", metadata={"Software": ""}
     )

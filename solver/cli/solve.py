@@ -13,7 +13,7 @@ from tradelift.solver.cli import options, summaries
 from tradelift.solver.cli.reading import AS_IT_IS, lifts_base
 from tradelift.solver.cli.terminal import live, table, warn
 from tradelift.solver.formats.options import Reading
-from tradelift.solver.runtime.clock import CLOCK
+from tradelift.solver.runtime.clock import clock
 from tradelift.solver.runtime.signals import INTERRUPTED
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def command(
     from tradelift.solver.formats.read import load_search, naming
     from tradelift.solver.runtime.atomic import check_writable
 
-    start = CLOCK.now()
+    start = clock().now()
     if export and (output or certificate or resume or as_json):
         raise InputError("--export does not search, so -o, --json, --certificate and --resume do not go with it")
     for path in filter(None, (certificate, export)):
@@ -107,7 +107,7 @@ def command(
         if certificate and leaving.exit_code == INTERRUPTED:
             warn(f"The search was interrupted, so {certificate} was not written.")
         elif certificate:
-            _certify(results[0], certificate, time_limit and time_limit - (CLOCK.now() - start))
+            _certify(results[0], certificate, time_limit and time_limit - (clock().now() - start))
         raise
 
 

@@ -1,6 +1,7 @@
 """Successive halving: short simulations choose among the finalists. Their counts are biased, and are never shown."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import count, cycle
@@ -72,11 +73,11 @@ def _channels(
     for code in codes:
         decibels, scouting, speed = 10 * math.log10(esn0) - 3, budget.part(SCOUTING / len(codes)), needed
         while scouting.running():
-            errors, frames, clock = 0, 0, Budget()
+            errors, frames, start = 0, 0, time.perf_counter()
             while errors < ERRORS_OF_A_FINALIST / 3 and scouting.running():
                 counts = _count(candidate, code, _sigma(decibels), int(generator.integers(2**63)))
                 errors, frames = errors + counts[0], frames + counts[1]
-            speed = max(errors, 1) / clock.elapsed
+            speed = max(errors, 1) / (time.perf_counter() - start)
             # The rate falls about tenfold in half a dB, or at the steepest in a tenth. The step covers half the way.
             room = min(speed / needed, errors / max(frames, 1) / LOWEST_RATE)
             if room < 2:

@@ -8,7 +8,7 @@ from contextvars import Context, ContextVar
 from typing import Generic, TypeVar
 
 from tradelift.models.errors import InputError
-from tradelift.solver.runtime.clock import CLOCK
+from tradelift.solver.runtime.clock import clock, share
 
 Found = TypeVar("Found")
 
@@ -37,7 +37,8 @@ class Budget:
     def __init__(self, seconds: float | None = None, parent: "Budget | None" = None) -> None:
         if parent is None and (parent := _enclosing.get()) is not None and seconds is not None:
             seconds = max(seconds - parent.prepared, 0.0)
-        self._start, self._seconds, self._parent = CLOCK.now(), seconds, parent
+        self._clock = clock()
+        self._start, self._seconds, self._parent = self._clock.now(), seconds, parent
         self._stopped = False
         self.prepared: float = 0.0
         """Seconds that `preparing` has counted against the searches within this budget."""
@@ -50,7 +51,7 @@ class Budget:
     @property
     def elapsed(self) -> float:
         """Seconds since the start."""
-        return CLOCK.now() - self._start
+        return self._clock.now() - self._start
 
     @property
     def over(self) -> bool:
@@ -94,10 +95,10 @@ def stoppable(parent: Budget | None = None) -> Iterator[Budget]:
 @contextmanager
 def preparing() -> Iterator[None]:
     """Take the time of this block off the limit of each search that follows it in the same `stoppable` block."""
-    start = CLOCK.now()
+    start = clock().now()
     yield
     if (budget := _enclosing.get()) is not None:
-        budget.prepared += CLOCK.now() - start
+        budget.prepared += clock().now() - start
 
 
 class Background(threading.Thread, Generic[Found]):
@@ -105,13 +106,14 @@ class Background(threading.Thread, Generic[Found]):
 
     def __init__(self, function: Callable[[], Found]) -> None:
         super().__init__()
-        self._function = function
+        self._function, self._clock = function, clock()
         self._outcome: list[Found] = []
         self._error: BaseException | None = None
         self.done = threading.Event()
         self.start()
 
     def run(self) -> None:
+        share(self._clock)
         try:
             self._outcome.append(self._function())
         except BaseException as error:

@@ -8,7 +8,6 @@ import hashlib
 import os
 import re
 import secrets
-import shutil
 import sys
 import tempfile
 import time
@@ -17,14 +16,21 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tradelift.models.errors import InputError
 from tradelift.solver.runtime.notices import notify
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 KERNELS = Path(__file__).resolve().parents[1] / "kernels"
 SEAL = "seal"
 UNUSED_DAYS = 30
 """A cache that no run has opened for so long is taken to be of an environment that is gone."""
+
+opened: list[str] = []
+"""The kernels that this process has loaded or compiled."""
 
 
 @cache
@@ -45,6 +51,7 @@ def cache_folder() -> Path:
                     # This also marks it as used. `tempfile` would on Windows try name after name if it may not write.
                     (probe := folder / secrets.token_hex(8)).touch()
                     probe.unlink()
+                    _prune(root)
                     return folder
             notify(f"{root} belongs to another user, so no compiled kernel is loaded from it.")
     raise InputError("no folder can hold the compiled kernels: set TRADELIFT_CACHE to a writable one of your own")
@@ -82,16 +89,38 @@ def is_intact(kernel: str) -> bool:
 @contextmanager
 def sealed(kernel: str) -> Iterator[Path]:
     """The folder in which numba may load or compile a kernel. No other process uses it meanwhile."""
-    from filelock import FileLock
-
-    (folder := cache_folder() / kernel).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with FileLock(cache_folder() / f"{kernel}.lock"):
+    with lock_of(kernel):
+        folder = cache_folder() / kernel
         if not is_intact(kernel):
-            shutil.rmtree(folder, ignore_errors=True)
+            remove(folder)
             folder.mkdir()
         yield folder
         if not is_intact(kernel):
             (folder / SEAL).write_bytes(_digest(folder))
+    opened.append(kernel)
+
+
+def lock_of(name: str) -> "BaseFileLock":
+    """Its file is mended where it is, since another process may hold it."""
+    from filelock import FileLock
+
+    (path := cache_folder() / f"{name}.lock").parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if path.is_dir() or path.is_symlink():
+        remove(path)
+    elif path.exists() and not os.access(path, os.R_OK | os.W_OK):
+        path.chmod(0o600)
+    return FileLock(path)
+
+
+def remove(path: Path) -> None:
+    """Whatever is there, with any permissions."""
+    if path.is_dir() and not path.is_symlink():
+        path.chmod(0o700)
+        for inner in path.iterdir():
+            remove(inner)
+        path.rmdir()
+    else:
+        path.unlink(missing_ok=True)
 
 
 def _digest(folder: Path) -> bytes:
@@ -102,10 +131,16 @@ def _digest(folder: Path) -> bytes:
     return digest.hexdigest().encode()
 
 
-def prune() -> None:
-    """Delete this user's other caches that have long been unused."""
-    for folder in cache_folder().parent.iterdir():
+def _prune(root: Path) -> None:
+    """Delete this user's caches that have long been unused. The root may hold other things too."""
+    for folder in root.iterdir():
         with suppress(OSError):
-            is_ours = re.fullmatch("[0-9a-f]{16}", folder.name) and any(folder.glob("*.lock")) and _is_own(folder)
-            if is_ours and time.time() - folder.stat().st_mtime > UNUSED_DAYS * 86_400:
-                shutil.rmtree(folder)
+            is_old = time.time() - folder.stat().st_mtime > UNUSED_DAYS * 86_400
+            is_cache = is_old and re.fullmatch("[0-9a-f]{16}", folder.name) and any(folder.rglob("*.nbi"))
+            if is_cache and _is_own(folder) and all(map(_is_part_of_a_cache, folder.iterdir())):
+                remove(folder)
+
+
+def _is_part_of_a_cache(path: Path) -> bool:
+    """The releases up to 4398247 kept `.object` files."""
+    return path.is_dir() or path.suffix in (".lock", ".compiled", ".object")

@@ -1,4 +1,4 @@
-"""The clock of time limits. It stands still while this process waits for kernels to compile or to load."""
+"""The clock of time limits. It stands still while a search waits for kernels to compile or to load."""
 
 import threading
 import time
@@ -34,4 +34,19 @@ class Clock:
                     self._lost += time.monotonic() - self._stopped_at
 
 
-CLOCK = Clock()
+class _OfThisThread(threading.local):
+    def __init__(self) -> None:
+        self.clock = Clock()
+
+
+_own = _OfThisThread()
+
+
+def clock() -> Clock:
+    """Each thread of the user's program has its own, and shares it with the threads that its searches start."""
+    return _own.clock
+
+
+def share(starter: Clock) -> None:
+    """Let this thread go by the clock of the one that started it."""
+    _own.clock = starter

@@ -4,6 +4,7 @@ A child process compiles, so that a search can go on meanwhile. It finishes even
 """
 
 import importlib
+import json
 import os
 import subprocess
 import sys
@@ -15,9 +16,9 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from tradelift.models.errors import InputError
-from tradelift.solver.runtime.cache import KERNELS, cache_folder, is_intact, prune
+from tradelift.solver.runtime.cache import KERNELS, cache_folder, is_intact, lock_of, opened, remove
 from tradelift.solver.runtime.child import line_to_parent, start_module
-from tradelift.solver.runtime.clock import CLOCK
+from tradelift.solver.runtime.clock import clock
 from tradelift.solver.runtime.notices import notify
 
 SHARED = ("__init__", "jit", "lanes", "residues")
@@ -48,7 +49,7 @@ def is_compiled(group: str) -> bool:
     """Whether the group's kernels need only be loaded."""
     if group in _loaded:
         return True
-    with CLOCK.stopped():
+    with clock().stopped():
         from numba import config
 
         return bool(config.DISABLE_JIT) or _is_cached(group)
@@ -61,7 +62,7 @@ def ensure_compiled(group: str, wanted: Callable[[], bool]) -> bool:
     """
     if group in _loaded or not wanted():
         return is_compiled(group)
-    with CLOCK.stopped():
+    with clock().stopped():
         if not is_compiled(group):
             child = _child(group)
             while child.process.poll() is None:
@@ -103,10 +104,10 @@ def _list_of(group: str) -> Path:
 
 def _is_cached(group: str) -> bool:
     try:
-        kernels = _list_of(group).read_text(encoding="ascii").split()
-    except (OSError, ValueError):
+        kernels = json.loads(_list_of(group).read_bytes())
+        return bool(kernels) and all(map(is_intact, kernels))
+    except (OSError, TypeError, ValueError):
         return False
-    return bool(kernels) and all(kernel.isprintable() and is_intact(kernel) for kernel in kernels)
 
 
 def _load(group: str) -> None:
@@ -117,8 +118,6 @@ def _load(group: str) -> None:
 
 def _compile(group: str) -> None:
     """The child process. While another is compiling the group it waits, but only as long as its parent does."""
-    from filelock import FileLock
-
     parent, _ = line_to_parent()
     orphaned = threading.Event()
 
@@ -127,7 +126,7 @@ def _compile(group: str) -> None:
         orphaned.set()
 
     threading.Thread(target=watch_parent, daemon=True).start()
-    lock = FileLock(cache_folder() / f"{group}.lock")
+    lock = lock_of(group)
     while True:
         try:
             lock.acquire(timeout=0.5)
@@ -136,9 +135,8 @@ def _compile(group: str) -> None:
             if orphaned.is_set():
                 return
     _load(group)
-    kernels = [path.name for module in GROUPS[group] for path in cache_folder().glob(f"{module}-*") if path.is_dir()]
-    _list_of(group).write_text("\n".join(kernels), encoding="ascii")
-    prune()
+    remove(_list_of(group))
+    _list_of(group).write_text(json.dumps(opened), encoding="ascii")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from tradelift.solver.analysis.code import Code, lifted_code
 from tradelift.solver.analysis.rank import code_size
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.verification.base import check_base
-from tradelift.solver.verification.code import refusing_malformed
+from tradelift.solver.verification.code import refusing_malformed, require
 from tradelift.solver.verification.requirements import verify_requirements
 
 Found = TypeVar("Found", bound=Result)
@@ -59,7 +59,8 @@ class Audit:
 
     def base(self, result: LiftedResult) -> None:
         """The base is one that the spec describes."""
-        choices = check_base(result)
+        choices, punctured = check_base(result), result.base_spec().punctured
+        require(set(punctured) < set(range(len(result.base[0]))), f"its base cannot have {punctured} punctured")
         self.checked.append(f"the base is {'built from the design of' if result.spec.design else 'that of'} the spec")
         if choices:
             self.not_checked.append(f"other bases that the spec allows: the result chose the {', the '.join(choices)}")

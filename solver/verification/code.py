@@ -28,7 +28,7 @@ def refusing_malformed() -> Iterator[None]:
     """The keys of a stored result may not fit each other, and then no matrix can be built from them."""
     try:
         yield
-    except (IndexError, ValueError) as error:
+    except (IndexError, OverflowError, ValueError) as error:
         raise WrongCode(str(error)) from None
 
 

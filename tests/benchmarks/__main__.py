@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from tests.benchmarks import (
@@ -32,10 +33,12 @@ SUITES = {
     "certificates": certificates.certificates,
     "scale": lifting.scale,
     "wide": wide.wide,
+    "sample": wide.sample,
     "sweep": wide.sweep,
     "peer": peer.against_the_annealer,
     "optimize": optimizing.searches,
     "error-rates": optimizing.error_rates,
+    "wimax": optimizing.wimax,
     "cycles": optimizing.cycles,
     "arrays": optimizing.array_codes,
     "largest": optimizing.largest,
@@ -50,18 +53,27 @@ SUITES = {
     "batch": batches.batches,
 }
 
+HEADLINE = ["startup", "published", "proofs", "sample", "certificates", "designs", "decoder", "wimax"]
+"""The rows behind the README's figures, or a sample of them, in under a quarter of an hour."""
+PARTS = ("sample", "wimax")
+"""These repeat rows of other suites."""
+
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; by default all but sweep")
+parser.add_argument(
+    "suites", nargs="*", metavar="SUITE", help=f"all, or any of {', '.join(SUITES)}; by default {', '.join(HEADLINE)}"
+)
 parser.add_argument("--peer", type=Path, help="the binary of Lcrypto/Simulated-annealing-lifting-QC-LDPC")
 options = parser.parse_args()
-if unknown := set(options.suites) - set(SUITES):
+names = [name for name in SUITES if name not in PARTS] if options.suites == ["all"] else options.suites or HEADLINE
+if unknown := set(names) - set(SUITES):
     parser.error(f"no such suite: {', '.join(unknown)}")
+SUITES["peer"] = partial(peer.against_the_annealer, options.peer)
 
 subprocess.run([*COMMAND, "compile"], check=True, stdout=subprocess.DEVNULL)
 missed = 0
-for name in options.suites or [name for name in SUITES if name != "sweep"]:
+for name in names:
     print(f"\n{name}", flush=True)
-    for case, measured, target, met in SUITES[name](*[options.peer] * (name == "peer")):
+    for case, measured, target, met in SUITES[name]():
         verdict = "" if met is None else "met" if met else "MISSED"
         print(f"  {case:<34} {measured:<72} {target:<24} {verdict}".rstrip(), flush=True)
         missed += verdict == "MISSED"

@@ -1,4 +1,4 @@
-"""The table of wide codes in docs/codes.md. Run with a folder of results, this enters those that improve on it."""
+"""The table docs/wide-codes.csv. Run with a folder of results, this enters those that improve on it."""
 
 import csv
 import math
@@ -13,8 +13,7 @@ from tests.support import ROOT
 from tradelift.solver import load_result
 
 PAGE = ROOT / "docs" / "codes.md"
-HEAD = "| Base | Girth | N | Cited | Shifts |\n| --- | --- | --- | --- | --- |\n"
-ROW = re.compile(r"^\| (\d+)×(\d+) \| (\d+) \| \*\*(\d+)\*\* \| \d+ \[\d+\] \| ([\d ;×]+) \|\n", re.MULTILINE)
+TABLE = ROOT / "docs" / "wide-codes.csv"
 SHIPPED = re.compile(r"^\| `full-(\d+)x(\d+)-g(\d+)` \| \**(\d+)", re.MULTILINE)
 
 
@@ -36,8 +35,8 @@ CITED = _cited()
 
 def kept_codes():
     """By rows, columns and girth: N and the matrix of shifts."""
-    rows = ROW.findall(PAGE.read_text(encoding="utf-8"))
-    return {tuple(map(int, key)): (int(lifting), _read(text) % int(lifting)) for *key, lifting, text in rows}
+    _, *rows = csv.reader(TABLE.read_text().splitlines())
+    return {tuple(map(int, key)): (int(lifting), _read(text) % int(lifting)) for *key, lifting, _, _, text in rows}
 
 
 def shipped_liftings():
@@ -54,26 +53,19 @@ def enter(codes):
     for key, code in codes:
         if code[0] < min(CITED[(*key, 1)].lifting, best.get(key, (math.inf,))[0]):
             best[key] = code
-    lines, shipped = [], shipped_liftings()
+    lines, shipped = TABLE.read_text().splitlines()[:1], shipped_liftings()
     for (rows, columns, girth), (lifting, shifts) in sorted(best.items(), key=lambda item: (item[0][2], item[0])):
         if shipped.get((rows, columns, girth), math.inf) <= lifting:
             continue
         cited = CITED[rows, columns, girth, 1]
-        cells = (
-            f"{rows}×{columns}",
-            girth,
-            f"**{lifting}**",
-            f"{cited.lifting} [{cited.source}]",
-            _write(shifts, lifting),
-        )
-        lines.append(f"| {' | '.join(map(str, cells))} |\n")
-    page = ROW.sub("", PAGE.read_text(encoding="utf-8"))
-    PAGE.write_text(page.replace(HEAD, HEAD + "".join(lines)), encoding="utf-8")
+        cells = rows, columns, girth, lifting, cited.lifting, cited.source, _write(shifts, lifting)
+        lines.append(",".join(map(str, cells)))
+    TABLE.write_text("\n".join(lines) + "\n")
 
 
 def _read(text):
-    parts = [list(map(int, part.split())) for part in re.split("[;×]", text)]
-    return np.pad(np.outer(*parts) if "×" in text else parts, (1, 0))
+    parts = [list(map(int, part.split())) for part in re.split("[;x]", text)]
+    return np.pad(np.outer(*parts) if "x" in text else parts, (1, 0))
 
 
 def _write(shifts, lifting):
@@ -81,7 +73,7 @@ def _write(shifts, lifting):
     for row, column in np.argwhere(np.gcd(inner, lifting) == 1)[:1]:
         factors = inner[:, column] * pow(int(inner[row, column]), -1, lifting) % lifting
         if (np.outer(factors, inner[row]) % lifting == inner).all():
-            return " × ".join(" ".join(map(str, part)) for part in (factors, sorted(inner[row])))
+            return " x ".join(" ".join(map(str, part)) for part in (factors, sorted(inner[row])))
     return "; ".join(" ".join(map(str, row)) for row in inner)
 
 

@@ -1,7 +1,7 @@
 """Full bases against the cited values of `cited.csv`, whose sources are numbered as in docs/codes.md.
 
 TRADELIFT_SWEEP_SECONDS shortens the limit of a row. Codes below the cited N are saved in the folder
-TRADELIFT_SWEEP_CODES, from which `python -m tests.benchmarks.kept FOLDER` enters them in docs/codes.md.
+TRADELIFT_SWEEP_CODES, from which `python -m tests.benchmarks.kept FOLDER` enters them in docs/wide-codes.csv.
 """
 
 import os

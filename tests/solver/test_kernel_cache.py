@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import pytest
@@ -14,8 +15,8 @@ from tests import probes
 from tests.support import COMMAND, ROOT, wait_for
 from tradelift.models import InputError
 from tradelift.solver.runtime import cache, compiling
-from tradelift.solver.runtime.budget import Budget
-from tradelift.solver.runtime.clock import CLOCK
+from tradelift.solver.runtime.budget import Background, Budget
+from tradelift.solver.runtime.clock import clock
 
 USE = "from tests import probes; print(probes.counts())"
 find_folder = cache.cache_folder.__wrapped__
@@ -79,9 +80,9 @@ def test_an_easy_problem_does_not_wait_for_a_compilation(tmp_path):
 
 def test_time_limits_stand_still_until_the_last_stop_has_ended():
     budget = Budget(60)
-    with CLOCK.stopped():
+    with clock().stopped():
         before = budget.elapsed
-        with CLOCK.stopped():
+        with clock().stopped():
             time.sleep(0.01)
         time.sleep(0.01)
         assert budget.elapsed == before
@@ -89,7 +90,12 @@ def test_time_limits_stand_still_until_the_last_stop_has_ended():
     assert budget.elapsed > before
 
 
-@pytest.mark.parametrize("damage", ["empty", "flip", "delete", "add", "seal"])
+def test_only_the_threads_of_a_search_share_its_clock():
+    with ThreadPoolExecutor(1) as others:
+        assert Background(clock).result() is clock() is not others.submit(clock).result()
+
+
+@pytest.mark.parametrize("damage", ["empty", "flip", "delete", "add", "seal", "file", "lock"])
 def test_numba_never_sees_a_damaged_folder(tmp_path, monkeypatch, damage):
     monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
     with cache.sealed("k") as folder:
@@ -101,6 +107,8 @@ def test_numba_never_sees_a_damaged_folder(tmp_path, monkeypatch, damage):
         "flip": lambda: file.write_bytes(b"indey"),
         "delete": file.unlink,
         "add": (folder / "k.1.nbc").touch,
+        "file": lambda: (cache.remove(folder), folder.touch()),
+        "lock": lambda: (file.unlink(), cache.remove(lock := tmp_path / "k.lock"), lock.mkdir()),
         "seal": lambda: (folder / cache.SEAL).write_bytes(b"\xff"),
     }[damage]()
     assert not cache.is_intact("k")
@@ -108,7 +116,7 @@ def test_numba_never_sees_a_damaged_folder(tmp_path, monkeypatch, damage):
         assert list(folder.iterdir()) == []
 
 
-@pytest.mark.parametrize("content", [b"", b"\xff\xfe", b"\0\0", b"counts-gone"])
+@pytest.mark.parametrize("content", [b"", b"\xff\xfe", b"\0\0", b'["counts-gone"]', b'["counts-count_cycles"', b"7"])
 def test_a_damaged_list_of_a_group_counts_as_not_compiled(tmp_path, monkeypatch, content):
     for module in (cache, compiling):
         monkeypatch.setattr(module, "cache_folder", lambda: tmp_path)
@@ -150,13 +158,14 @@ def test_the_cache_of_another_user_is_passed_over(tmp_path, monkeypatch, capsys)
 
 
 def test_only_caches_that_have_long_been_unused_are_pruned(tmp_path, monkeypatch):
-    ages = {"0" * 16: 0, "1" * 16: 29, "2" * 16: 31, "results": 99, "3" * 16: 99}
+    ages = {"1" * 16: 29, "2" * 16: 31, "results": 99, "3" * 16: 99}
     for name, days in ages.items():
-        (tmp_path / name).mkdir()
-        (tmp_path / name / ("notes.txt" if name == "3" * 16 else "ace.lock")).touch()
+        (tmp_path / name / "ace").mkdir(parents=True)
+        (tmp_path / name / "ace" / "ace.nbi").touch()
+        (tmp_path / name / ("thesis.tex" if name == "3" * 16 else "ace.lock")).touch()
         os.utime(tmp_path / name, (time.time() - days * 86_400,) * 2)
-    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / ("0" * 16))
-    cache.prune()
+    monkeypatch.setenv("TRADELIFT_CACHE", str(tmp_path))
+    find_folder()
     assert ages.keys() - set(os.listdir(tmp_path)) == {"2" * 16}
 
 

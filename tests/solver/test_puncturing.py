@@ -14,6 +14,7 @@ from tradelift.models.matrices.permanents import distance_ceiling
 from tradelift.solver import Code, inspect, save, solve
 from tradelift.solver.analysis import message
 from tradelift.solver.analysis.distance import distances, find_lighter_word
+from tradelift.solver.analysis.puncturing import sent_code
 from tradelift.solver.analysis.rank import code_size
 from tradelift.solver.runtime.budget import Budget
 
@@ -141,3 +142,10 @@ def test_a_base_that_was_cut_short_may_lack_punctured_columns_and_pins():
     assert Code.from_result(result.model_copy(update={"spec": spec, "base_cut_short": True})).punctured_blocks() == [1]
     with pytest.raises(InputError, match="damaged"):
         Code.from_result(result.model_copy(update={"spec": spec}))
+
+
+def test_eliminating_a_punctured_column_keeps_the_rows_sparse():
+    """In AR4JA each check of the last row holds one punctured bit, and its five sent ones take that bit's place."""
+    generator, base = np.random.default_rng(0), [[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 1, 2]]
+    exponents = [[generator.choice(64, weight, replace=False).tolist() for weight in row] for row in base]
+    assert sent_code(Code.from_exponents(exponents, 64, punctured=[1])).h.nnz <= 64 * (1 + 2 * 5 + 3 + 3 * 5)

@@ -138,6 +138,8 @@ def test_a_result_holds_its_code_and_does_not_outdo_itself_or_another_kind(resul
         ("couple", {"status": "optimal"}),
         ("couple", {"syndrome_matrices": None}),
         ("couple", {"syndrome_matrices": [[]]}),
+        ("couple", {"syndrome_matrices": [[[[10**20]]]]}),
+        ("solve", {"spec": with_keys(FIXTURES["solve"].spec, base={"punctured": [999]})}),
         ("find-design", {"design": None}),
     ],
 )
