@@ -129,6 +129,8 @@ class ColumnFinder(Finder):
                 if isinstance(candidate, Candidate) and candidate.wants_dive:
                     self._add_dive(place, candidate)
                 self._put_back(place, candidate)
+            if budget.over:
+                break
         with self._lock:
             self._idle.append(search)
             self._spent[place] += effort

@@ -15,8 +15,10 @@ from tradelift.models.cycles.products import Form, forms
 from tradelift.models.cycles.units import cyclic_groups, roots_of_unity, signed_groups
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.solver import solve
+from tradelift.solver.engines.attempt import Attempt
 from tradelift.solver.engines.columns import ColumnSearch, Outcome
 from tradelift.solver.engines.edges import grow_edges
+from tradelift.solver.engines.exhaustive import Dive
 from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import build_base
 from tradelift.solver.lifting.column_finder import ColumnFinder
@@ -175,17 +177,39 @@ def test_the_listed_wide_codes_have_their_girth_and_are_below_the_cited_n():
         assert lifting < CITED[rows, columns, girth, 1].lifting
 
 
-def test_the_tree_search_takes_over_a_ring_sieve_from_the_beam(monkeypatch):
+@pytest.fixture
+def ring_sieve(monkeypatch):
+    """A finder whose beams all fail, with its account."""
     spec, budget = full(3, 7, 10, lifting={"fixed": 133}), Budget()
     account = Account(spec, Settings(), build_base(spec, budget))
     problem, form = Problem(account.ledger, 0, ()), Form(3, 7, 10, "cycle", 3, 1)
     finder = ColumnFinder(problem, colouring(account.ledger.graph), [form], 127, 1.0)
     finder.conditions = account.conditions_or_proof(budget)
     monkeypatch.setattr(ColumnSearch, "run", lambda self, form, product, effort, blind: Outcome(None, 0.0, effort, 1.0))
+    return finder, account
+
+
+def test_the_tree_search_takes_over_a_ring_sieve_from_the_beam(ring_sieve):
+    finder, account = ring_sieve
     for _ in range(50):
         if account.ledger.best is None:
-            finder.next_job(budget)()
+            finder.next_job(Budget())()
     assert account.ledger.best.girth == 10
+
+
+def test_a_job_ends_with_its_budget_although_a_stopped_tree_search_spends_no_effort(ring_sieve, monkeypatch):
+    (finder, _), budget, dives = ring_sieve, Budget(), []
+
+    def stopped(self, effort, wanted):
+        assert not dives, "the job goes on"
+        budget.stop()
+        dives.append(self)
+        return Attempt(None, False, 0.0)
+
+    monkeypatch.setattr(Dive, "run", stopped)
+    while budget.running():
+        finder.next_job(budget)()
+    assert len(dives) == 1
 
 
 @pytest.mark.parametrize(
