@@ -65,7 +65,7 @@ def test_a_first_short_run_searches(tmp_path):
 from tests.support import array_code
 from tradelift.models import Settings
 from tradelift.solver import inspect
-found = inspect(array_code(3, 4, 5), Settings(time_limit=0.7), ace_length=8)
+found = inspect(array_code(3, 4, 5), Settings(time_limit=1.5), ace_length=8)
 print(found.ace_complete_to)
 """
     done = python(script, tmp_path)

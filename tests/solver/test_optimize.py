@@ -148,7 +148,7 @@ def test_the_predictor_knows_which_columns_are_punctured():
     assert preference([0]) > 1.5 > 1 / 1.5 > preference([5])
 
 
-def test_the_screen_loses_few_errors_and_the_race_picks_the_better_code():
+def test_the_byte_decoder_loses_few_errors_and_the_race_picks_the_better_code():
     code, generator = load_code("regular-4-6"), np.random.default_rng(0)
     point = simulate([code], SimulationSpec(ebn0=[4.5], frame_errors=1000)).codes[0].points[0]
     errors, frames = hard_frame_errors(code, point.sigma, DecoderSpec(), generator)
