@@ -149,7 +149,8 @@ def _summary(result: "SolveResult") -> str:
     matrix = None
     if exponents is not None:
         matrix = summaries.exponents("Exponent matrix", exponents)
-        if "too large" in matrix and result.spec.base.tie and (copies := len(result.moves or [0])) > 1:
+        if "too large" in matrix and (ties := result.ties()):
+            copies = len(ties)
             first = [row[: len(row) // copies] for row in exponents]
             matrix = summaries.exponents(f"Exponent matrix, first of {copies} tied copies", first)
     return summaries.paragraphs(

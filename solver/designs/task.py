@@ -1,12 +1,9 @@
 """`design`, `pack` and `find-design` as tasks."""
 
-from collections.abc import Callable
-
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.results.designs import DesignResult, FindDesignResult, PackResult
 from tradelift.models.specs.balance import show
 from tradelift.models.specs.instance import Instance
-from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.tasks.contract import Details, Task
 from tradelift.solver.verification.audit import Audit
@@ -17,17 +14,8 @@ SOUND_DESIGN = "the design is balanced and super-simple"
 
 class Design(Task[DesignResult]):
     result = DesignResult
-
-    def search(
-        self,
-        spec: Instance,
-        settings: Settings,
-        previous: DesignResult | None,
-        on_progress: Callable[[DesignResult], None],
-    ) -> DesignResult:
-        from tradelift.solver.designs.describe import design
-
-        return design(spec, settings, on_progress=on_progress)
+    function = "tradelift.solver:design"
+    takes_previous = False
 
     def code(self, result: DesignResult) -> Code:
         return Code(matrix_of(result.spec).h)
@@ -38,13 +26,7 @@ class Design(Task[DesignResult]):
 
 class Pack(Task[PackResult]):
     result = PackResult
-
-    def search(
-        self, spec: Instance, settings: Settings, previous: PackResult | None, on_progress: Callable[[PackResult], None]
-    ) -> PackResult:
-        from tradelift.solver.designs.pack import pack
-
-        return pack(spec, settings, previous=previous, on_progress=on_progress)
+    function = "tradelift.solver:pack"
 
     def code(self, result: PackResult) -> Code:
         return Code(verify_packing(matrix_of(result.spec).h, result.moves).tocsr())
@@ -66,17 +48,8 @@ class Pack(Task[PackResult]):
 
 class FindDesign(Task[FindDesignResult]):
     result = FindDesignResult
-
-    def search(
-        self,
-        spec: Instance,
-        settings: Settings,
-        previous: FindDesignResult | None,
-        on_progress: Callable[[FindDesignResult], None],
-    ) -> FindDesignResult:
-        from tradelift.solver.designs.find import find_design
-
-        return find_design(spec, settings, on_progress=on_progress)
+    function = "tradelift.solver:find_design"
+    takes_previous = False
 
     def code(self, result: FindDesignResult) -> Code:
         return Code(matrix_of(Instance(design=result.design)).h)

@@ -1,7 +1,6 @@
 """What AFF3CT must be told beside an alist or a `.qc` file."""
 
 import math
-import time
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from tradelift.models.results.common import LiftedResult, Result
 from tradelift.solver.analysis.code import Code, sent_columns
 from tradelift.solver.analysis.rank import code_size
+from tradelift.solver.runtime.budget import Budget
 
 RANK_SECONDS = 2.0
 """Writing a file should not take much longer for the sake of a hint."""
@@ -19,10 +19,10 @@ def flags_needed(item: Code | Result, path: Path) -> list[str]:
     if (suffix := path.suffix.lower()) not in (".alist", ".qc"):
         return []
     code, flags, causes = item if isinstance(item, Code) else Code.from_result(item), [], []
-    (rows, columns), deadline = code.h.shape, time.monotonic() + RANK_SECONDS
+    (rows, columns), budget = code.h.shape, Budget.apart(RANK_SECONDS)
     try:
         known = item.code if isinstance(item, LiftedResult) else None
-        dimension = (known or code_size(code.h, code.punctured, lambda: time.monotonic() < deadline)).dimension
+        dimension = (known or code_size(code.h, code.punctured, budget.running)).dimension
     except TimeoutError:
         dimension = None
     if dimension not in (0, columns - rows):

@@ -204,6 +204,8 @@ class Portfolio:
 
     def _compiled(self, group: str, meanwhile: Sequence[Strategy] = ()) -> bool:
         """Load a group of kernels, and go on with other work if it must be compiled. False if the run ends first."""
+        if is_compiled(group):
+            return ensure_compiled(group, self._budget.running)
         waiting = self._budget.part()
 
         def compile_kernels() -> None:
@@ -212,10 +214,9 @@ class Portfolio:
             finally:
                 waiting.stop()
 
-        if not is_compiled(group):
-            task = Background(compile_kernels)
-            run_portfolio(self._ledger, meanwhile, 1, waiting)
-            task.result()
+        task = Background(compile_kernels)
+        run_portfolio(self._ledger, meanwhile, 1, waiting)
+        task.result()
         return is_compiled(group) and ensure_compiled(group, self._budget.running)
 
 

@@ -8,12 +8,11 @@ from itertools import chain
 from tradelift.models.errors import WrongCode
 from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.instance import Instance
-from tradelift.models.specs.requirements import describe
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.code import Code, lifted_code, with_size
 from tradelift.solver.lifting.check import check_solved, verified_girth
 from tradelift.solver.runtime.budget import Budget
-from tradelift.solver.tasks.contract import Details, Task
+from tradelift.solver.tasks.contract import Details, Task, lifted_details
 from tradelift.solver.verification.audit import Audit
 from tradelift.solver.verification.requirements import verify_requirements
 
@@ -23,13 +22,7 @@ Progress = Callable[[SolveResult], None]
 class Solve(Task[SolveResult]):
     result = SolveResult
     has_certificates = compares_codes = True
-
-    def search(
-        self, spec: Instance, settings: Settings, previous: SolveResult | None, on_progress: Progress
-    ) -> SolveResult:
-        from tradelift.solver.lifting.solve import solve
-
-        return solve(spec, settings, previous=previous, on_progress=on_progress)
+    function = "tradelift.solver:solve"
 
     def continued(
         self, spec: Instance, settings: Settings, previous: SolveResult | None, on_progress: Progress
@@ -96,8 +89,4 @@ class Solve(Task[SolveResult]):
         return result if result.spec.lifting == spec.lifting else restated(result, spec)
 
     def details(self, result: SolveResult) -> Details:
-        spec = result.spec
-        asked = [f"girth {spec.girth}", describe(spec.requirements())]
-        if spec.lifting.fixed:
-            asked.append(f"N = {spec.lifting.fixed}")
-        return Details(asked, cells=f"Exponent matrix, N = {result.lifting}")
+        return lifted_details(result, f"girth {result.spec.girth}")

@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Generic, TypeVar
 
-from tradelift.models.results.common import Result
+from tradelift.models.results.common import LiftedResult, Result
 from tradelift.models.specs.instance import Instance
+from tradelift.models.specs.requirements import describe
 from tradelift.models.specs.settings import Settings, continued
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.runtime.budget import Budget
@@ -30,6 +32,14 @@ class Details:
     matrix: str = "H"
 
 
+def lifted_details(result: LiftedResult, girth: str) -> Details:
+    """For a table of shifts. `girth` is what the spec asks of it, in words."""
+    asked = [girth, describe(result.spec.requirements())]
+    if fixed := result.spec.lifting.fixed:
+        asked.append(f"N = {fixed}")
+    return Details(asked, cells=f"Exponent matrix, N = {result.lifting}")
+
+
 class Task(ABC, Generic[Found]):
     """A search from an `Instance` to a `Result`.
 
@@ -39,15 +49,22 @@ class Task(ABC, Generic[Found]):
     spec: type[Instance] = Instance
     """A task that has keys of its own adds a table of its name to `Instance`, in a subclass."""
     result: type[Found]
+    function: str
+    """The search, as `module:name`. It takes a spec, settings and `on_progress`."""
+    takes_previous = True
+    """Whether it also takes `previous`, a result to go on from."""
     has_certificates = False
     compares_codes = False
     """Whether `is_outdone_by` can be true."""
 
-    @abstractmethod
     def search(
         self, spec: Instance, settings: Settings, previous: Found | None, on_progress: Callable[[Found], None]
     ) -> Found:
-        """Call the task's public function."""
+        """Call the task's function."""
+        function: Callable[..., Found] = resolve_name(self.function)
+        if self.takes_previous:
+            return function(spec, settings, previous=previous, on_progress=on_progress)
+        return function(spec, settings, on_progress=on_progress)
 
     @abstractmethod
     def code(self, result: Found) -> Code:

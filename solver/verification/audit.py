@@ -37,24 +37,20 @@ class Audit:
     certified: bool = False
     """A certificate covers all that is claimed."""
 
-    def held(self, result: Found, code_of: Callable[[Found], Code]) -> Code | None:
-        """The result's code by its task, if it holds one."""
-        if not result.holds_code:
-            self.conclusion = "the result holds no code"
-            return None
-        with refusing_malformed():
-            return code_of(result)
-
     def matrix(self, result: Found, code_of: Callable[[Found], Code], claim: str) -> None:
         """All of the check for a result whose matrix is not lifted. `claim` is what a sound one has."""
-        if (code := self.held(result, code_of)) is not None:
+        if result.holds_code:
+            with refusing_malformed():
+                code = code_of(result)
             self.conclusion = "the matrix is sound"
             self.checked += [
                 f"the result gives a matrix of {code.h.shape[0]} rows and {code.h.shape[1]} columns",
                 claim,
             ]
-        elif result.status == "infeasible":
-            self.not_checked.append("that no answer exists")
+        else:
+            self.conclusion = "the result holds no code"
+            if result.status == "infeasible":
+                self.not_checked.append("that no answer exists")
         self.not_checked.append("the result's other figures, and whether a better answer exists")
 
     def base(self, result: LiftedResult) -> None:

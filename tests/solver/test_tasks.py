@@ -45,16 +45,17 @@ class ArrayResult(LiftedResult):
         return {"lifting": self.lifting}
 
 
-class Array(Task):
+def array(spec, settings, *, previous, on_progress):
     """The array code, at a worse N with the seed 1."""
+    base, lifting = spec.base.matrix, 7 if settings.seed == 1 else spec.array.lifting
+    exponents = [[[i * j % lifting] for j in range(len(row))] for i, row in enumerate(base)]
+    keys = {"base": base, "moves": None, "lifting": lifting, "exponents": exponents, "girth": 6}
+    return ArrayResult(status="feasible", reason="an array code", spec=spec, settings=settings, **keys)
 
+
+class Array(Task):
     spec, result = ArrayInstance, ArrayResult
-
-    def search(self, spec, settings, previous, on_progress):
-        base, lifting = spec.base.matrix, 7 if settings.seed == 1 else spec.array.lifting
-        exponents = [[[i * j % lifting] for j in range(len(row))] for i, row in enumerate(base)]
-        keys = {"base": base, "moves": None, "lifting": lifting, "exponents": exponents, "girth": 6}
-        return ArrayResult(status="feasible", reason="an array code", spec=spec, settings=settings, **keys)
+    function = "tests.solver.test_tasks:array"
 
     def code(self, result):
         verify_code(result.exponents, result.lifting, result.base, result.spec.girth)
