@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.int64]
+Bits: TypeAlias = NDArray[np.uint8]
 Sparse: TypeAlias = Any
 """A `scipy.sparse.csr_array`, which has no type annotations."""
 
@@ -49,3 +50,9 @@ def both_ways(matrix: Sparse) -> list[np.ndarray]:
     """As kernels take a CSR matrix: the starts of its rows and their columns, and the same by columns."""
     by_column = matrix.tocsc()
     return [table.astype(np.uint32) for table in (matrix.indptr, matrix.indices, by_column.indptr, by_column.indices)]
+
+
+def spans_of(numbers: Ints) -> list[list[int]]:
+    """The first and the last of each stretch that counts up."""
+    firsts = np.flatnonzero(np.diff(numbers, prepend=numbers[:1]) != 1)
+    return list(np.c_[numbers[firsts], numbers[np.roll(firsts, -1) - 1]].tolist())

@@ -10,6 +10,7 @@ from tradelift.models.lazy import on_first_use
 if TYPE_CHECKING:
     from tradelift.solver.analysis.code import Code
     from tradelift.solver.analysis.inspection import inspect
+    from tradelift.solver.analysis.rate_matching import rate_match
     from tradelift.solver.batches.report import report
     from tradelift.solver.batches.run import batch
     from tradelift.solver.certificates.writer.certify import certify
@@ -17,11 +18,15 @@ if TYPE_CHECKING:
     from tradelift.solver.designs.describe import design
     from tradelift.solver.designs.find import find_design
     from tradelift.solver.designs.pack import pack
+    from tradelift.solver.encoding.encoder import Encoder, encode
+    from tradelift.solver.encoding.vectors import Vectors, decoder_vectors
     from tradelift.solver.exporting.export import export_model
     from tradelift.solver.formats.convert import convert
+    from tradelift.solver.formats.draw import draw
     from tradelift.solver.formats.read import load_code, load_instance, load_result
     from tradelift.solver.formats.schema import schema
     from tradelift.solver.formats.shipped import shipped_instances
+    from tradelift.solver.formats.style import Style
     from tradelift.solver.formats.write import save
     from tradelift.solver.lifting.bounds import bounds
     from tradelift.solver.lifting.solve import solve
@@ -34,6 +39,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "analysis.code": ("Code",),
     "analysis.inspection": ("inspect",),
+    "analysis.rate_matching": ("rate_match",),
     "batches.run": ("batch",),
     "batches.report": ("report",),
     "certificates.writer.certify": ("certify",),
@@ -41,8 +47,12 @@ _HOMES = {
     "designs.describe": ("design",),
     "designs.find": ("find_design",),
     "designs.pack": ("pack",),
+    "encoding.encoder": ("Encoder", "encode"),
+    "encoding.vectors": ("Vectors", "decoder_vectors"),
     "exporting.export": ("export_model",),
     "formats.convert": ("convert",),
+    "formats.draw": ("draw",),
+    "formats.style": ("Style",),
     "formats.read": ("load_code", "load_instance", "load_result"),
     "formats.schema": ("schema",),
     "formats.shipped": ("shipped_instances",),
@@ -57,13 +67,19 @@ _HOMES = {
 }
 __all__ = [
     "Code",
+    "Encoder",
     "Interrupted",
+    "Style",
+    "Vectors",
     "batch",
     "bounds",
     "certify",
     "convert",
     "couple",
+    "decoder_vectors",
     "design",
+    "draw",
+    "encode",
     "export_model",
     "find_design",
     "inspect",
@@ -72,6 +88,7 @@ __all__ = [
     "load_result",
     "optimize",
     "pack",
+    "rate_match",
     "report",
     "reproduce",
     "save",

@@ -26,6 +26,28 @@ def public_codes():
     return [entry for entry in json.loads(index.read_text()) if entry["rank"]] if index.exists() else []
 
 
+def public_file(name):
+    """Its path. The test is skipped where the public code files are absent."""
+    if not (CODE_FILES / name).exists():
+        import pytest
+
+        pytest.skip("the public code files are absent")
+    return CODE_FILES / name
+
+
+def same_code(one, other):
+    """In H, and in how each column is sent."""
+    marks = [(code.h.shape, code.punctured.tolist(), code.repeated.tolist()) for code in (one, other)]
+    return marks[0] == marks[1] and not (one.h != other.h).nnz
+
+
+def staircase_code(lifting=7):
+    """A 4×9 table with a dual-diagonal core of three rows, one row of extension, and a punctured first column."""
+    table = [[1, 3, -1, 2, 5, 1, 0, -1, -1], [4, -1, 6, 0, 2, 0, 0, 0, -1], [-1, 2, 5, 1, 0, 1, -1, 0, -1]]
+    table.append([3, 6, -1, -1, 1, -1, 4, -1, 0])
+    return Code.from_exponents([[[s] if s >= 0 else [] for s in row] for row in table], lifting, "stairs", [0])
+
+
 def full(rows, columns, girth=6, weight=1, **keys):
     """The instance of a fully connected base."""
     return with_keys(Instance(base={"matrix": np.full((rows, columns), weight).tolist()}), girth=girth, **keys)
@@ -33,6 +55,14 @@ def full(rows, columns, girth=6, weight=1, **keys):
 
 def array_code(rows, columns, lifting):
     return Code.from_exponents([[[i * j % lifting] for j in range(columns)] for i in range(rows)], lifting)
+
+
+def drawn_axes(item, **options):
+    from matplotlib.figure import Figure
+
+    from tradelift.solver import draw
+
+    return draw(item, Figure().subplots(), **options)
 
 
 def lines(rows, separator=" "):

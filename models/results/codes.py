@@ -1,9 +1,14 @@
 """The result of `inspect`."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from tradelift.models.results.common import Cycle
+from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.fields import Frozen
+
+EncoderKind = Literal["triangular", "dual-diagonal", "general"]
 
 
 class Distance(Frozen):
@@ -53,14 +58,18 @@ class Inspection(Frozen):
     name: str
     rows: int
     columns: int
-    lifting: int | None
+    lifting: int | None = Field(description="Of H, or of the mother code that it is cut from.")
     column_degrees: dict[int, int] = Field(description="How many columns have each weight.")
     row_degrees: dict[int, int]
     rank: int
     dimension: int = Field(description="Of the code that is sent.")
     punctured: int
     shortened: int = Field(default=0, description="Bits known to be 0, which the other figures leave out.")
+    repeated: int = Field(default=0, description="Bits that are sent beyond the first time.")
+    sent_length: int | None = Field(default=None, description="Without the punctured bits, and with the repeated ones.")
+    cut: Cut | None = Field(default=None, description="Null if every bit is sent once.")
     rate: float = Field(description="The dimension over the number of bits sent.")
+    encoder: EncoderKind | None = Field(default=None, description="The first two kinds take linear time.")
     girth: int | None
     shortest_cycle: Cycle | None
     shortest_cycles: int

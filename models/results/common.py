@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field
 
+from tradelift.models.notebook import html_shifts
 from tradelift.models.specs.fields import Exponents, Frozen, Moves
 from tradelift.models.specs.instance import BaseSpec, Instance
 from tradelift.models.specs.settings import Settings
@@ -115,6 +116,10 @@ class LiftedResult(Result):
     def has_whole_base(self) -> bool:
         """False if the clock stopped the building of the base."""
         return True
+
+    def _repr_html_(self) -> str:
+        found = f"N = {self.lifting}, girth {self.girth or 'infinite'}; " if self.holds_code else ""
+        return html_shifts(f"{found}{self.status}: {self.reason}", self.exponents)
 
     def base_spec(self) -> BaseSpec:
         """What the spec asks of this base. One that the clock cut short lacks its last copies, and what is in them."""

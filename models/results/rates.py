@@ -4,7 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from tradelift.models.notebook import html_table
 from tradelift.models.results.common import Answer, Result
+from tradelift.models.results.records import SHOWN, Record, records_of, shown_rows
+from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.models.specs.fields import Frozen, Natural
 from tradelift.models.specs.simulation import Method, SimulateInstance
@@ -110,15 +113,25 @@ class Curve(Frozen):
     dimension: int
     punctured: int
     shortened: int = Field(default=0, description="Bits known to be 0, which the other figures leave out.")
+    repeated: Natural = Field(default=0, description="Bits that are sent beyond the first time.")
+    cut: Cut | None = Field(default=None, description="Null if every bit is sent once.")
     rate: float
     points: list[ErrorRates]
     warnings: list[str] = Field(default=[])
-    digest: str | None = Field(default=None, description="Of H and its punctured columns, for resuming.")
+    digest: str | None = Field(default=None, description="Of H and how its columns are sent, for resuming.")
 
     @property
     def sent_length(self) -> int:
-        """Without the punctured bits."""
-        return self.length - self.punctured
+        """Without the punctured bits, and with the repeated ones."""
+        return self.length - self.punctured + self.repeated
+
+    def records(self) -> list[Record]:
+        """A flat dictionary for each point, with the columns of the CSV file but for the decoder's."""
+        return records_of(self)
+
+    def _repr_html_(self) -> str:
+        caption = f"{self.name}: length {self.sent_length}, dimension {self.dimension}"
+        return html_table(caption, shown_rows(self), (*SHOWN, ""))
 
 
 class Simulation(DecoderSpec, Answer):
@@ -148,6 +161,14 @@ class Simulation(DecoderSpec, Answer):
     def has_progress(self) -> bool:
         return any(curve.points for curve in self.codes)
 
+    def records(self) -> list[Record]:
+        """A flat dictionary for each point of each curve, with the columns of the CSV file."""
+        return [record for curve in self.codes for record in records_of(curve, self)]
+
+    def _repr_html_(self) -> str:
+        rows = [row for curve in self.codes for row in shown_rows(curve)]
+        return html_table(self.decoder_name().capitalize(), rows, (*SHOWN, ""))
+
     def outdoes(self, other: Answer) -> bool:
         """Whether it has all the frames that the other has, and more."""
         if not isinstance(other, Simulation) or other.decoder_keys() != self.decoder_keys():
@@ -157,7 +178,7 @@ class Simulation(DecoderSpec, Answer):
 
     def _frames(self) -> dict[tuple[object, ...], int]:
         return {
-            (curve.name, curve.length, curve.punctured, curve.dimension, at.ebn0, at.crossover, at.estimated): at.frames
+            (curve.name, curve.length, curve.rate, curve.dimension, at.ebn0, at.crossover, at.estimated): at.frames
             for curve in self.codes
             for at in curve.points
         }
@@ -194,6 +215,9 @@ class SimulateResult(Result):
     @property
     def has_progress(self) -> bool:
         return self.simulation.has_progress
+
+    def _repr_html_(self) -> str:
+        return self.simulation._repr_html_()
 
     def merit(self) -> tuple[float, ...]:
         return self.settled, sum(point.frames for curve in self.simulation.codes for point in curve.points)

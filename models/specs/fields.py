@@ -21,6 +21,11 @@ class TaskTable(Frozen):
     task: ClassVar[str]
 
 
+def unset(value: object) -> bool:
+    """A key that is not set is not written, so releases that do not know it can read the result."""
+    return not value
+
+
 def _even(girth: int) -> int:
     if girth % 2:
         raise ValueError(f"the cycles of a Tanner graph are even, so the girth must be too; got {girth}")

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 
 from tradelift.models import limits
 from tradelift.models.errors import InputError
+from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.design import DesignRequest, DesignSpec
 from tradelift.models.specs.fields import (
     Copies,
@@ -18,6 +19,7 @@ from tradelift.models.specs.fields import (
     Shift,
     TaskTable,
     rectangular,
+    unset,
 )
 from tradelift.models.specs.goal import OptimizeSpec
 from tradelift.models.specs.requirements import KEYS, AceLimits, LeastDistance, TrappingRanges
@@ -144,12 +146,8 @@ class KnownCode(Frozen):
         description="Each cell is a list of shifts, or one shift, or -1 if it is empty."
     )
     punctured: list[Natural] = Field(default=[], description="The block columns that are not sent.")
+    cut: Cut | None = Field(default=None, exclude_if=unset, description="What else is not sent once, bit by bit.")
     command: str | None = Field(default=None, description="The command that found it.")
-
-
-def _unset(value: object) -> bool:
-    """A requirement that is not set is not written, so releases that do not know its key can read the result."""
-    return not value
 
 
 def _keys_of(table: object) -> object:
@@ -164,16 +162,16 @@ class Instance(Frozen):
     task: str | None = Field(default=None, description="What `batch` runs; by default it follows from the tables.")
     girth: Girth = Field(default=6, description="At least this.")
     avoid_trapping_sets: TrappingRanges = Field(
-        default=[], exclude_if=_unset, description="[A, B]: no set of at most A nodes has at most B odd checks."
+        default=[], exclude_if=unset, description="[A, B]: no set of at most A nodes has at most B odd checks."
     )
-    min_distance: LeastDistance | None = Field(default=None, exclude_if=_unset, description="Of the code that is sent.")
+    min_distance: LeastDistance | None = Field(default=None, exclude_if=unset, description="Of the code that is sent.")
     min_ace: AceLimits = Field(
-        default=[], exclude_if=_unset, description="[LENGTH, ACE]: every cycle up to that length has at least that ACE."
+        default=[], exclude_if=unset, description="[LENGTH, ACE]: every cycle up to that length has at least that ACE."
     )
     design: DesignSpec | None = None
     base: BaseSpec = BaseSpec()
     lifting: LiftingSpec = LiftingSpec()
-    optimize: OptimizeSpec | None = Field(default=None, exclude_if=_unset)
+    optimize: OptimizeSpec | None = Field(default=None, exclude_if=unset)
     coupling: CouplingSpec | None = None
     find: DesignRequest | None = None
     published: Published | None = None

@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from tradelift.models import limits
+from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.decoder import DecoderSpec
-from tradelift.models.specs.fields import Frozen, Natural, Positive, TaskTable
+from tradelift.models.specs.fields import Frozen, Natural, Positive, TaskTable, unset
 from tradelift.models.specs.instance import Instance
 
 Method = Literal["counting", "importance"]
@@ -54,6 +55,7 @@ class Checks(Frozen):
     length: Annotated[Positive, Field(le=limits.MATRIX_SIDE)]
     rows: Annotated[list[list[Natural]], Field(min_length=1)] = Field(description="The columns of each row of H.")
     punctured: list[Natural] = Field(default=[], description="The columns that are not sent.")
+    cut: Cut | None = Field(default=None, exclude_if=unset, description="What else is not sent once.")
 
     @model_validator(mode="after")
     def _lists_columns(self) -> Self:

@@ -1,17 +1,18 @@
 """A finished code, wherever it came from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Self, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from tradelift.models import limits
 from tradelift.models.arrays import Ints, Sparse
 from tradelift.models.errors import InputError
-from tradelift.models.results.common import LiftedResult, Result
+from tradelift.models.notebook import html_shifts
+from tradelift.models.results.common import CodeSize, LiftedResult, Result
 from tradelift.models.specs.fields import Exponents
 from tradelift.solver.analysis.lift import lift
 from tradelift.solver.analysis.rank import code_size
@@ -25,6 +26,19 @@ ONES_A_SECOND = 1_000_000
 """No rank is found faster than this, so a larger matrix is not even built."""
 
 
+def _no_columns() -> Ints:
+    return np.zeros(0, np.int64)
+
+
+class Mother(NamedTuple):
+    """The code that another is cut from, with every bit sent once. Its columns in neither array are omitted."""
+
+    code: "Code"
+    kept: Ints
+    """Its column for each column of the other's H."""
+    shortened: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Code:
     """A parity-check matrix `h` (a SciPy CSR array), with its exponent matrix if it is quasi-cyclic."""
@@ -33,10 +47,13 @@ class Code:
     name: str = "code"
     lifting: int | None = None
     exponents: Exponents | None = None
-    punctured: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    punctured: Ints = field(default_factory=_no_columns)
     """The columns that are not sent."""
     shortened: int = 0
     """How many bits are known to be 0. Their columns are no longer in `h`."""
+    repeated: Ints = field(default_factory=_no_columns, kw_only=True)
+    """The columns that are sent again after all others, in that order."""
+    _mother: Mother | None = field(default=None, kw_only=True, repr=False)
 
     @classmethod
     def from_exponents(
@@ -89,24 +106,28 @@ class Code:
 
     def shorten(self, columns: Sequence[int]) -> "Code":
         """The code whose bits in these columns of H are known to be 0. The other columns move up."""
-        kept = np.isin(np.arange(self.h.shape[1]), columns, invert=True)
-        if len(both := self.punctured[~kept[self.punctured]]):
-            raise InputError(f"column {both[0]} of H is both punctured and shortened")
-        if (left := int(kept.sum())) == len(self.punctured):
-            raise InputError("every column is punctured or shortened, so nothing would be sent")
-        punctured, shortened = (np.cumsum(kept) - 1)[self.punctured], self.shortened + len(kept) - left
-        code = Code(self.h[:, np.flatnonzero(kept)], self.name, punctured=punctured, shortened=shortened)
-        blocks = kept.reshape(-1, self.lifting or 1)
-        if self.exponents is None or (blocks != blocks[:, :1]).any():
-            return code
-        exponents = [list(compress(row, blocks[:, 0])) for row in self.exponents]
-        return replace(code, lifting=self.lifting, exponents=exponents)
+        shortened = np.flatnonzero(np.isin(np.arange(self.h.shape[1]), columns))
+        code = without_columns(self, shortened, _no_columns(), np.arange(self.h.shape[0]))
+        # Without whole block columns, a table is simply a smaller table.
+        return replace(code, _mother=None) if self._mother is None and code.exponents is not None else code
+
+    @property
+    def sent_length(self) -> int:
+        """The bits of a word that is sent."""
+        return int(self.h.shape[1]) - len(self.punctured) + len(self.repeated)
+
+    def _repr_html_(self) -> str:
+        whole, (rows, columns) = mother_of(self).code, self.h.shape
+        caption = f"{self.name}: H is {rows}×{columns}, and {self.sent_length} bits are sent"
+        if whole.lifting is not None:
+            caption += f". The shifts{'' if whole.h is self.h else ' of its mother code'}, for N = {whole.lifting}:"
+        return html_shifts(caption, whole.exponents)
 
     def punctured_blocks(self) -> list[int]:
         """The block columns that are not sent."""
         blocks, counts = np.unique(self.punctured // (self.lifting or 1), return_counts=True)
         if (counts != (self.lifting or 1)).any():
-            raise InputError("the punctured bits do not fill whole block columns; write .npz or .mat")
+            raise InputError("the punctured bits do not fill whole block columns; write .json, .npz or .mat")
         return list(blocks.tolist())
 
 
@@ -116,6 +137,52 @@ def _begins_circulant(h: Sparse, size: int) -> bool:
         return True
     first, second = (h.indices[h.indptr[row] : h.indptr[row + 1]] for row in (0, 1))
     return np.array_equal(np.sort(first // size * size + (first + 1) % size), np.sort(second))
+
+
+def mother_of(code: Code) -> Mother:
+    """A code that has lost no column has itself for its mother."""
+    whole = Code(code.h, code.name, code.lifting, code.exponents)
+    return code._mother or Mother(whole, np.arange(code.h.shape[1]), _no_columns())
+
+
+def without_columns(code: Code, shortened: Ints, omitted: Ints, checks: Ints) -> Code:
+    """The code without the bits that are known to be 0 and those that are omitted, and with only these rows."""
+    kept = np.isin(np.arange(code.h.shape[1]), np.append(shortened, omitted), invert=True)
+    for fate, columns in (("punctured", code.punctured), ("repeated", code.repeated), ("omitted", omitted)):
+        if len(both := np.intersect1d(columns, shortened)):
+            raise InputError(f"column {both[0]} of H is both {fate} and shortened")
+    if kept.sum() == kept[code.punctured].sum():
+        raise InputError("every column is punctured or shortened, so nothing would be sent")
+    places, (whole, origins, known) = np.cumsum(kept) - 1, mother_of(code)
+    cut = Code(
+        code.h[checks][:, np.flatnonzero(kept)],
+        code.name,
+        punctured=places[code.punctured[kept[code.punctured]]],
+        shortened=code.shortened + len(shortened),
+        repeated=places[code.repeated],
+        _mother=Mother(whole, origins[kept], np.union1d(known, origins[shortened])),
+    )
+    blocks = [marks.reshape(-1, code.lifting or 1) for marks in (np.isin(np.arange(code.h.shape[0]), checks), kept)]
+    if code.exponents is None or any((marks != marks[:, :1]).any() for marks in blocks):
+        return cut
+    exponents = [list(compress(row, blocks[1][:, 0])) for row in compress(code.exponents, blocks[0][:, 0])]
+    return replace(cut, lifting=code.lifting, exponents=exponents)
+
+
+def size_of(code: Code, wanted: Callable[[], bool] = lambda: True) -> CodeSize:
+    """Its rank, and the dimension and rate of what is sent. Raises TimeoutError once `wanted` is false."""
+    size = code_size(code.h, code.punctured, wanted)
+    return size.model_copy(update={"rate": size.dimension / code.sent_length})
+
+
+def sent_order(code: Code) -> Ints:
+    """The column of H for each bit that is sent."""
+    return np.append(np.flatnonzero(sent_columns(code)), code.repeated)
+
+
+def times_sent(code: Code) -> Ints:
+    """For each column of H."""
+    return np.bincount(sent_order(code), minlength=code.h.shape[1])
 
 
 def sent_columns(code: Code) -> np.ndarray:
@@ -135,6 +202,6 @@ def with_size(result: Lifted, seconds: float = math.inf) -> Lifted:
         return result
     budget, code = Budget.apart(seconds), lifted_code(result)
     try:
-        return result.model_copy(update={"code": code_size(code.h, code.punctured, budget.running)})
+        return result.model_copy(update={"code": size_of(code, budget.running)})
     except TimeoutError:
         return result

@@ -12,11 +12,12 @@ from tradelift.models.errors import InputError
 from tradelift.models.results.codes import Distance, Inspection
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.ace import ace_spectrum
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.code import Code, mother_of, size_of
 from tradelift.solver.analysis.counts import CountedGraph
+from tradelift.solver.analysis.cuts import cut_of
 from tradelift.solver.analysis.distance import distances
-from tradelift.solver.analysis.puncturing import code_warnings
-from tradelift.solver.analysis.rank import code_size
+from tradelift.solver.analysis.parity import encoder_kind
+from tradelift.solver.analysis.puncturing import code_warnings, unrolled
 from tradelift.solver.analysis.trapping import check_range, count_trapping_sets
 from tradelift.solver.runtime.budget import Budget, supervise
 from tradelift.solver.runtime.compiling import ensure_compiled
@@ -72,18 +73,22 @@ def _figures(code: Code) -> Iterator[dict[str, Any]]:
         "name": code.name,
         "rows": rows,
         "columns": columns,
-        "lifting": code.lifting if code.lifting != 1 else None,
+        "lifting": lifting if (lifting := mother_of(code).code.lifting or code.lifting) != 1 else None,
         "column_degrees": dict(sorted(Counter(code.h.count_nonzero(axis=0).tolist()).items())),
         "row_degrees": dict(sorted(Counter(code.h.count_nonzero(axis=1).tolist()).items())),
         "punctured": len(code.punctured),
         "shortened": code.shortened,
+        "repeated": len(code.repeated),
+        "sent_length": code.sent_length,
+        "cut": cut_of(code),
     }
     graph = CountedGraph(code.h, code.lifting or 1)
     shortest, longer = graph.cycle_counts()
     cycles = {"shortest_cycle": graph.shortest_cycle(), "shortest_cycles": shortest, "next_cycles": longer}
     yield {"girth": graph.girth, "ace_complete_to": graph.girth and graph.girth - 2, **cycles}
-    size = code_size(code.h, code.punctured)
-    yield {"rank": size.rank, "dimension": size.dimension, "rate": size.rate, "warnings": code_warnings(code)}
+    size = size_of(code)
+    sizes = size.model_dump(include={"rank", "dimension", "rate"})
+    yield sizes | {"encoder": encoder_kind(code.h, size.rank), "warnings": code_warnings(code)}
 
 
 def _results(found: Inspection, searches: list[Callable[[Budget], Findings]], budget: Budget) -> Iterator[Inspection]:
@@ -117,11 +122,13 @@ def _trapping_sets(code: Code, most: tuple[int, int], budget: Budget) -> Finding
 
 
 def _distances(code: Code, dimension: int, seed: int, budget: Budget) -> Findings:
-    sent = code.h.shape[1] - len(code.punctured)
+    sent = code.sent_length
     if dimension:
-        limits.require(code.h.shape[0] * sent, limits.DENSE_BITS, "rows × columns for dense elimination")
+        rows = code.h.shape[0] + len(code.repeated)
+        limits.require(rows * sent, limits.DENSE_BITS, "rows × columns for dense elimination")
     lower = 1 if dimension else sent + 1
     yield {"distance": Distance(exact=not dimension, lower_bound=lower, upper_bound=None, codeword=None)}
     if dimension:
-        for closer in distances(code, seed, budget):
-            yield {"distance": closer}
+        for closer in distances(unrolled(code), seed, budget):
+            word = closer.codeword and [column for column in closer.codeword if column < code.h.shape[1]]
+            yield {"distance": closer.model_copy(update={"codeword": word})}

@@ -6,8 +6,9 @@ from tradelift.models.arrays import Ints, Sparse, row_lists
 from tradelift.models.results.common import CodeSize
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.elimination import Basis, triangulate
+from tradelift.solver.analysis.parity import encoder_kind
 from tradelift.solver.analysis.puncturing import sent_code
-from tradelift.solver.analysis.rank import nullity
+from tradelift.solver.analysis.rank import gf2_rank, nullity
 from tradelift.solver.analysis.systematic import echelon
 
 DENSE_CELLS = 50_000_000
@@ -23,6 +24,14 @@ def message_columns(code: Code, size: CodeSize) -> Ints:
         sent = sent_code(code)
         return sent.columns[_information_set(sent.h, len(sent.columns) - size.dimension)]
     return _information_set(code.h, size.rank)
+
+
+def free_columns(h: Sparse) -> Ints:
+    """An information set of H, whatever is punctured. A standard's parity part shows it without the rank."""
+    rows, columns = h.shape
+    if rows <= columns and encoder_kind(h, rows) != "general":
+        return np.arange(columns - rows)
+    return _information_set(h, gf2_rank(h))
 
 
 def _information_set(h: Sparse, rank: int) -> Ints:

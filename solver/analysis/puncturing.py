@@ -73,6 +73,15 @@ def sent_code(code: Code, wanted: Callable[[], bool] = lambda: True) -> SentCode
     return SentCode(h, columns, block if whole_blocks else 1, pivots)
 
 
+def unrolled(code: Code) -> Code:
+    """With a further column for each repeat, and a check that makes it equal to the bit that it repeats."""
+    if not (count := len(code.repeated)):
+        return code
+    copied = from_rows(code.repeated, [1] * count, code.h.shape[1])
+    h = sparse.block_array([[code.h, None], [copied, sparse.eye_array(count, dtype=np.int32)]], format="csr")
+    return Code(h, code.name, punctured=code.punctured).with_blocks()
+
+
 def code_warnings(code: Code) -> list[str]:
     """What goes wrong when the code's punctured columns are not sent."""
     unsent, warnings = code.h[:, code.punctured], []

@@ -45,9 +45,8 @@ def command(
         loaded = open_file(file, "code", reading)
         content = loaded.content
         has_code = isinstance(content, Result) or loaded.has_table
-        changes_code = (
-            encoder or reading.shifts_left or reading.lifting or reading.shortened or (has_code and reading.punctured)
-        )
+        is_cut = reading.shortened or reading.rate_match or (has_code and reading.punctured)
+        changes_code = encoder or reading.shifts_left or reading.lifting or is_cut
         as_document = output.suffix.lower() in (".toml", ".json") and not changes_code
         if generator:
             message, warnings = write_generator(steps.code_in(file, loaded), output)
@@ -58,7 +57,7 @@ def command(
             warnings = save(content, output)
         else:
             # From one table to another the shifts are turned once, which serves either direction.
-            code, writes_left = steps.code_in(file, loaded), reading.shifts_left and not loaded.has_table
+            code, writes_left = steps.code_in(file, loaded), reading.shifts_left and not loaded.takes_direction
             if encoder:
                 code, warnings = write_for_encoder(code, output, writes_left)
             else:

@@ -7,12 +7,15 @@ from typer import Option
 
 from tradelift.solver.cli import options
 from tradelift.solver.cli.reading import AS_IT_IS, reads_code
+from tradelift.solver.cli.style import PLAIN, takes_style
 from tradelift.solver.formats.options import Reading
+from tradelift.solver.formats.style import Style
 
 
 @reads_code
+@takes_style
 def command(
-    file: options.File,
+    files: options.Files,
     output: Annotated[Path, Option("--output", "-o", help="A .png, .svg or .pdf file.")],
     trades: Annotated[bool, Option("--trades", help="Draw a design's graph of trades, not the pattern of H.")] = False,
     trapping_set: Annotated[
@@ -20,9 +23,13 @@ def command(
     ] = None,
     limit: options.Limit = False,
     time_limit: options.TimeLimit = None,
+    style: Style = PLAIN,
     reading: Reading = AS_IT_IS,
 ) -> None:
-    """Draw the pattern of H, a trapping set, a graph of trades, or stored error rates."""
+    """Draw the pattern of H, a trapping set, a graph of trades, or stored error rates.
+
+    FILE is a file, or the name of a shipped instance. Several files of error rates go into one plot.
+    """
     from tradelift.models import InputError, SimulateResult, Simulation
     from tradelift.solver import design, save
     from tradelift.solver.analysis.inspection import SEARCH_SECONDS
@@ -37,20 +44,24 @@ def command(
         raise InputError("--trades and --trapping-set exclude each other")
     sizes = None if trapping_set is None else quality.trapping_class("--trapping-set", trapping_set)
     seconds = steps.settings_from(time_limit, None, None).time_limit or SEARCH_SECONDS
+    rates = list[Simulation | SimulateResult]()
+    for file in files:
+        with naming(file):
+            loaded = open_file(file, "design" if trades else "code", reading)
+            if isinstance(loaded.content, Simulation | SimulateResult) and not (trades or sizes):
+                if reading != Reading(reading.format):
+                    raise InputError("these are stored error rates, which take no option for reading a code")
+                rates.append(loaded.content)
+            elif limit or len(files) > 1:
+                raise InputError(f"{'--limit goes' if limit else 'several files go'} with stored error rates")
+    if rates:
+        steps.report_written(output, save(rates, output, limit=limit, style=style))
+        return
     with naming(file):
-        loaded = open_file(file, "design" if trades else "code", reading)
-        warnings, has_rates = list[str](), isinstance(loaded.content, Simulation | SimulateResult)
-        if limit and (trades or sizes or not has_rates):
-            raise InputError("--limit goes with stored error rates")
         if trades:
-            save(design(steps.instance_in(file, loaded), max_volume=3), output)
-        elif sizes is not None:
-            code = steps.code_in(file, loaded)
-            save(code, output, trapping_set=example_of_class(code, *sizes, Budget(seconds).running))
-        elif isinstance(loaded.content, Simulation | SimulateResult):
-            if reading != Reading(reading.format):
-                raise InputError("these are stored error rates, which take no option for reading a code")
-            warnings = save(loaded.content, output, limit=limit)
+            save(design(steps.instance_in(file, loaded), max_volume=3), output, style=style)
         else:
-            save(steps.code_in(file, loaded), output)
-    steps.report_written(output, warnings)
+            code = steps.code_in(file, loaded)
+            columns = sizes and example_of_class(code, *sizes, Budget(seconds).running)
+            save(code, output, trapping_set=columns, style=style)
+    steps.report_written(output)

@@ -17,7 +17,7 @@ from tradelift.solver.runtime.signals import INTERRUPTED, Guard, ignore_stops, s
 from tradelift.solver.tasks.registry import TASKS
 
 OTHER_COMMANDS = (
-    *("bounds", "verify", "inspect", "convert", "draw"),
+    *("bounds", "verify", "inspect", "convert", "encode", "draw"),
     *("batch", "report", "instances", "reproduce", "schema", "compile"),
 )
 FIRST_COLLECTION = 400_000

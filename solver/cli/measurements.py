@@ -5,6 +5,13 @@ from typing import Any
 from tradelift.models.results.codes import Inspection, TrappingRange
 from tradelift.solver.cli.summaries import of_cycle
 from tradelift.solver.cli.terminal import table
+from tradelift.solver.formats.options import spans_text
+
+ENCODERS = {
+    "triangular": "triangular, in linear time",
+    "dual-diagonal": "dual-diagonal, in linear time",
+    "general": "general, by elimination",
+}
 
 
 def of_progress(found: Inspection) -> str:
@@ -44,7 +51,8 @@ def of_distance(found: Inspection) -> str:
 def of_inspection(found: Inspection) -> str:
     """The measurements."""
     lost = found.columns - found.rank - found.dimension
-    blocks = f", circulant blocks of N = {found.lifting}" if found.lifting else ""
+    is_cut = found.cut is not None and bool(found.cut.shortened or found.cut.omitted)
+    blocks = f", {'cut from ' if is_cut else ''}circulant blocks of N = {found.lifting}" if found.lifting else ""
     losses = f", and {lost} more lost to puncturing" if lost else ""
     punctured = f", with {found.punctured} columns punctured" if found.punctured else ""
     rows = [
@@ -56,6 +64,10 @@ def of_inspection(found: Inspection) -> str:
     ]
     if found.shortened:
         rows.append(("shortened", f"{found.shortened} bits, which H and all figures leave out"))
+    if found.cut is not None:
+        fates = "; ".join(f"{fate} {spans_text(spans)}" for fate, spans in found.cut if spans)
+        rows += [("sent", f"{found.sent_length} bits"), ("mother code's bits" if is_cut else "bits", fates)]
+    rows.append(("encoder", ENCODERS[found.encoder or "general"]))
     rows.append(("girth", f"{found.girth or 'no cycle'}"))
     if found.girth and found.shortest_cycle:
         counts = f"{found.shortest_cycles} of length {found.girth}, {found.next_cycles} of length {found.girth + 2}"
@@ -63,7 +75,7 @@ def of_inspection(found: Inspection) -> str:
     if found.distance is not None:
         rows.append(("minimum distance", of_distance(found)))
         if found.distance.codeword:
-            unsent = len(found.distance.codeword) - (found.distance.upper_bound or 0)
+            unsent = len(found.distance.codeword) - (found.distance.upper_bound or 0) if not found.repeated else 0
             ones = ", ".join(map(str, found.distance.codeword))
             rows.append(("lightest codeword", f"columns {ones} ({unsent} punctured)" if unsent else f"columns {ones}"))
     return "\n\n".join(filter(None, [table(rows, left=(0, 1)), _of_ace(found), _of_trapping_sets(found)]))

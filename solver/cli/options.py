@@ -9,6 +9,8 @@ from typer import Argument, Option
 from tradelift.models.errors import InputError
 
 File = Annotated[str, Argument(metavar="FILE", help="A file, or the name of a shipped instance.")]
+# Typer would list this argument with its Python type.
+Files = Annotated[list[str], Argument(metavar="FILE…", hidden=True)]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Output = Annotated[
     list[Path] | None,

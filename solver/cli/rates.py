@@ -34,6 +34,8 @@ def _title(curve: "Curve") -> str:
     title = f"{curve.name}: length {curve.sent_length}"
     if curve.punctured:
         title += f" sent and {curve.punctured} punctured"
+    if curve.repeated:
+        title += f", {curve.repeated} of those sent are repeats"
     title += f", dimension {curve.dimension}, rate {curve.rate:.4f}"
     return title + (f", {curve.shortened} bits shortened" if curve.shortened else "")
 

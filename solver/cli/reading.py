@@ -27,6 +27,9 @@ OPTIONS: dict[str, Any] = {
         Option(metavar="COLUMNS", help="Not sent: block columns from 0, such as 0,1 or 8-11; or bits:0-99; or none."),
     ],
     "shortened": Annotated[str | None, Option(metavar="COLUMNS", help="Known to be 0; written as for --punctured.")],
+    "rate_match": Annotated[
+        str | None, Option(metavar="K,N", help="Cut to K message bits and N sent bits; a 5G base graph as 5G does.")
+    ],
     "table": Annotated[str | None, Option(metavar="NAME", help="Which of the file's tables, variables or sheets.")],
     "empty": Annotated[str | None, Option(metavar="VALUE", help="What marks an empty cell, such as 255 or NONE.")],
     "shifts_left": Annotated[bool, Option("--shifts-left", help="Tables that are read or written shift to the left.")],
@@ -63,9 +66,10 @@ def with_own_options(argument: str, common: Reading) -> tuple[str, Reading]:
 AS_IT_IS = Reading()
 """The default of a command's parameter `reading`."""
 reads_code = _taking(*OPTIONS)
-lifts_base = _taking(*(name for name in OPTIONS if name != "shortened"))
+_OF_A_BASE = [name for name in OPTIONS if name not in ("shortened", "rate_match")]
+lifts_base = _taking(*_OF_A_BASE)
 """For a command that writes a table of shifts."""
-reads_base = _taking(*(name for name in OPTIONS if name not in ("shortened", "shifts_left")))
-reads_pattern = _taking(*(name for name in OPTIONS if name not in ("punctured", "shortened", "shifts_left")))
+reads_base = _taking(*(name for name in _OF_A_BASE if name != "shifts_left"))
+reads_pattern = _taking(*(name for name in _OF_A_BASE if name not in ("punctured", "shifts_left")))
 """For a command that cannot honour puncturing."""
 reads_design = _taking("format")

@@ -6,14 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Argument, Option
+from typer import Option
 
 from tradelift.models.errors import InputError
 from tradelift.solver.cli import options, rates
 from tradelift.solver.cli.decoder import NO_KEYS, OPTIONS, DecoderKeys, takes_decoder
 from tradelift.solver.cli.reading import AS_IT_IS, reads_code, with_own_options
+from tradelift.solver.cli.style import PLAIN, takes_style
 from tradelift.solver.cli.terminal import warn
 from tradelift.solver.formats.options import Reading
+from tradelift.solver.formats.style import Style, check_labels
 
 if TYPE_CHECKING:
     from tradelift.models.results.rates import Simulation
@@ -26,9 +28,9 @@ POINTS = ("ebn0", "esn0", "crossover")
 
 @reads_code
 @takes_decoder
+@takes_style
 def command(
-    # Typer would list this argument with its Python type.
-    files: Annotated[list[str], Argument(metavar="FILE…", hidden=True)],
+    files: options.Files,
     ebn0: Annotated[
         list[str] | None, Option(metavar="DB…", help="Eb/N0 in dB: 1 1.5 2, or 1,1.5,2, or first:last:step.")
     ] = None,
@@ -56,11 +58,12 @@ def command(
     seed: options.Seed = None,
     output: options.Output = None,
     limit: options.Limit = False,
+    style: Style = PLAIN,
     as_json: options.Json = False,
 ) -> None:
     """Measure error rates, or estimate error floors, for BPSK on AWGN or on the binary symmetric channel.
 
-    Each FILE is a code. Options for reading one file alone follow its name: bg2.csv:lifting=52:punctured=0,1
+    Each FILE is a code. Options for reading one file alone follow its name: bg2.csv:rate-match=500,1000
     """
     from tradelift.models import SimulationSpec
     from tradelift.solver import simulate
@@ -72,6 +75,8 @@ def command(
     sources = [with_own_options(file, reading) for file in files]
     previous, output = _resuming(resume, output or []) if resume else (None, output)
     steps.check_outputs(output, CURVES, keep=[file for file, _ in sources])
+    if style != PLAIN:
+        _check_style(style, output or [], len(files))
     given = [(key, texts) for key, texts in (("ebn0", ebn0), ("esn0", esn0), ("crossover", crossover)) if texts]
     points = {key: [level for text in texts for level in _levels(f"--{key}", text)] for key, texts in given}
     codes, table = _read(files, sources)
@@ -93,7 +98,19 @@ def command(
         as_json,
         output,
         limit=limit,
+        style=style,
     )
+
+
+def _check_style(style: Style, outputs: list[Path], curves: int) -> None:
+    """Before the run, and not when its picture is due."""
+    from tradelift.solver.formats.draw import check_texts
+    from tradelift.solver.formats.write import PICTURES
+
+    if not any(path.suffix.lower() in PICTURES for path in outputs):
+        raise InputError("labels, rates, title and size are those of a picture; name one with -o")
+    check_labels(style, curves)
+    check_texts(style)
 
 
 def _resuming(path: Path, output: list[Path]) -> tuple["Simulation", list[Path]]:

@@ -13,7 +13,7 @@ from tradelift.models.results.common import Result
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.settings import Settings
 from tradelift.models.specs.simulation import SimulateInstance
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.code import Code, mother_of
 from tradelift.solver.cli.outputs import Outputs
 from tradelift.solver.cli.terminal import live, say, warn
 from tradelift.solver.formats.loaded import Loaded
@@ -79,8 +79,12 @@ def code_in(file: str, loaded: Loaded) -> Code:
     subject += f", {rows // size}×{columns // size} blocks of N = {size}" if size else ""
     if len(code.punctured):
         subject += f", {len(code.punctured)} columns punctured"
+    if len(code.repeated):
+        subject += f", {len(code.repeated)} bits repeated"
     if code.shortened:
         subject += f", {code.shortened} more shortened"
+    if not size and (mother_size := mother_of(code).code.lifting):
+        subject += f", cut from blocks of N = {mother_size}"
     _announce(file, loaded, subject)
     return code
 

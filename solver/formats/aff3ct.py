@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from tradelift.models.results.common import LiftedResult, Result
-from tradelift.solver.analysis.code import Code, sent_columns
-from tradelift.solver.analysis.rank import code_size
+from tradelift.solver.analysis.code import Code, sent_columns, size_of
+from tradelift.solver.formats.codes import plain_table
 from tradelift.solver.runtime.budget import Budget
 
 RANK_SECONDS = 2.0
@@ -19,10 +19,12 @@ def flags_needed(item: Code | Result, path: Path) -> list[str]:
     if (suffix := path.suffix.lower()) not in (".alist", ".qc"):
         return []
     code, flags, causes = item if isinstance(item, Code) else Code.from_result(item), [], []
+    if suffix == ".qc" and plain_table(code) is None:
+        return []
     (rows, columns), budget = code.h.shape, Budget.apart(RANK_SECONDS)
     try:
         known = item.code if isinstance(item, LiftedResult) else None
-        dimension = (known or code_size(code.h, code.punctured, budget.running)).dimension
+        dimension = (known or size_of(code, budget.running)).dimension
     except TimeoutError:
         dimension = None
     if dimension not in (0, columns - rows):

@@ -7,6 +7,7 @@ import numpy as np
 
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.cuts import in_rounds
 from tradelift.solver.analysis.systematic import echelon
 from tradelift.solver.formats.generator import write_generator
 from tradelift.solver.formats.write import save
@@ -38,7 +39,9 @@ def write_for_encoder(code: Code, path: Path, shifts_left: bool) -> tuple[Code, 
     if not form.rows:
         raise InputError("H is all zero, so there is nothing to encode with")
     columns = form.information_columns(code.h.shape[1]) + sorted(form.reduced)
-    ready = Code(code.h[form.rows][:, columns], code.name, punctured=np.flatnonzero(np.isin(columns, code.punctured)))
+    places = np.argsort(columns)
+    punctured, repeated = np.sort(places[code.punctured]), in_rounds(places[code.repeated])
+    ready = Code(code.h[form.rows][:, columns], code.name, punctured=punctured, repeated=repeated)
     warnings = save(ready, path, shifts_left=shifts_left)
     write_atomically(Path(f"{path}.order.json"), json.dumps({"rows": form.rows, "columns": columns}) + "\n")
     return ready, warnings

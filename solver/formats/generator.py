@@ -21,7 +21,7 @@ def write_generator(code: Code, path: Path) -> tuple[list[int], list[str]]:
     g, message = generator_matrix(code.h)
     if not message:
         raise InputError("H has full column rank, so the only codeword is 0 and there is no generator")
-    matrix, warnings = Code(g, code.name, punctured=code.punctured), list[str]()
+    matrix, warnings = Code(g, code.name, punctured=code.punctured, repeated=code.repeated), list[str]()
     if path.suffix.lower() == ".mat":
         from tradelift.solver.formats.matrices.binary import write_mat
 
@@ -31,6 +31,8 @@ def write_generator(code: Code, path: Path) -> tuple[list[int], list[str]]:
         write_atomically(path, write_alist(g) if message[-1] < len(message) else write_alist(g) + positions)
         if len(code.punctured):
             warnings.append(f"G also has the {len(code.punctured)} punctured columns")
+        if len(code.repeated):
+            warnings.append(f"G lacks the {len(code.repeated)} repeated bits")
     else:
         warnings = save(matrix, path)
     write_atomically(Path(f"{path}.message.json"), json.dumps({"columns": message}) + "\n")

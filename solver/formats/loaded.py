@@ -14,7 +14,9 @@ from tradelift.models.results.common import Answer, LiftedResult, Result
 from tradelift.models.results.rates import Simulation
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.simulation import SimulateInstance
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.code import Code, mother_of
+from tradelift.solver.analysis.cuts import as_table, with_cut
+from tradelift.solver.analysis.rate_matching import matched
 from tradelift.solver.formats.options import Chosen, Reading, choose, spans
 from tradelift.solver.formats.specs import instance_from, overridden
 from tradelift.solver.formats.tables.bases import Weights
@@ -44,7 +46,7 @@ class Loaded:
             raise InputError(
                 f"--shifts-from, --scale-from and --empty go with a table of shifts, and this is {self.kind}"
             )
-        if reading.transpose and (isinstance(content, dict | Answer) or len(content.punctured)):
+        if reading.transpose and (isinstance(content, dict | Answer) or len(content.punctured) or self._is_cut()):
             raise InputError(f"only a matrix with no punctured column can be transposed, and this is {self.kind}")
         if isinstance(content, Shifts):
             content = without_marker_number(content, reading, self.remarks)
@@ -68,11 +70,31 @@ class Loaded:
         """Whether its code is a table of shifts that someone may have written by hand, and no result of ours."""
         return isinstance(self.content, Shifts) or (isinstance(self.content, dict) and "code" in self.content)
 
+    @property
+    def takes_direction(self) -> bool:
+        """Whether `--shifts-left` is about this file: it has a table, and does not say which way that shifts."""
+        return self.has_table and not (isinstance(self.content, Shifts) and self.content.has_direction)
+
+    def _is_cut(self) -> bool:
+        """Whether the file says more of its bits than which are punctured."""
+        content = self.content
+        if isinstance(content, dict):
+            return isinstance(table := content.get("code"), dict) and bool(table.get("cut"))
+        if isinstance(content, Shifts):
+            return content.cut is not None
+        return isinstance(content, Code) and len(content.repeated) > 0
+
     def instance(self, changes: Mapping[str, Any] | None = None) -> Instance:
         """The instance that the file describes or answers. A code gives its base matrix, to be lifted anew."""
-        if self.reading.shortened is not None:
-            raise InputError("--shortened goes with a finished code, not with a base matrix or a design")
-        spec = instance_from(keys := overridden(self._keys(), changes or {}))
+        for option, given in (("--shortened", self.reading.shortened), ("--rate-match", self.reading.rate_match)):
+            if given is not None:
+                raise InputError(f"{option} goes with a finished code, not with a base matrix or a design")
+        keys = overridden(self._keys(), changes or {})
+        # Without changes an instance is only handed on, and a simulation honours the cut.
+        if self._is_cut() and "simulate" not in keys and (changes is not None or "code" not in keys):
+            self.remarks.warnings.append("the whole mother code is taken, without the cut to a message size and length")
+            keys |= {"code": keys["code"] | {"cut": None}} if "code" in keys else {}
+        spec = instance_from(keys)
         if self.reading.punctured is None:
             return spec
         if str(self.reading.punctured).startswith("bits:"):
@@ -106,17 +128,26 @@ class Loaded:
         """The code that the file holds. An instance gives its `[code]` table, or else its design's H."""
         code, reading = self._own_code(), self.reading
         if reading.lifting is not None:
-            if code.lifting not in (None, reading.lifting):
-                raise InputError(f"the file gives N = {code.lifting}, not {reading.lifting}")
-            code = code.with_blocks(reading.lifting)
+            whole = mother_of(code).code
+            if whole.lifting not in (None, reading.lifting):
+                raise InputError(f"the file gives N = {whole.lifting}, not {reading.lifting}")
+            code = code.with_blocks(reading.lifting) if whole.h is code.h else code
         size = code.lifting or 1
         blocks = code.h.shape[1] // size
         if reading.punctured is not None:
             chosen = self._noted("punctured", choose("--punctured", reading.punctured, blocks, size))
-            code = replace(code, punctured=np.array(chosen.bits(), np.int64))
+            punctured = np.array(chosen.bits(), np.int64)
+            code = replace(code, punctured=punctured, repeated=code.repeated[~np.isin(code.repeated, punctured)])
         if reading.shortened is not None:
             code = code.shorten(self._noted("shortened", choose("--shortened", reading.shortened, blocks, size)).bits())
             self.remarks.notes.append("the other columns are numbered without the shortened ones")
+        if reading.matched_size is not None:
+            try:
+                code, note, doubts = matched(code, *reading.matched_size)
+            except InputError as error:
+                raise InputError(f"--rate-match: {error}") from None
+            self.remarks.notes.append(note)
+            self.remarks.warnings += doubts
         return replace(code, name=self.path.stem)
 
     def code_keys(self) -> dict[str, object] | None:
@@ -125,7 +156,7 @@ class Loaded:
         lifted = isinstance(content, LiftedResult) and content.holds_code
         if not (lifted or isinstance(content, Code) or self.has_table):
             return None
-        code = self.code().with_blocks()
+        code = as_table(self.code())[0] if self._is_cut() else self.code().with_blocks()
         if code.lifting in (None, 1):
             return None
         return {"lifting": code.lifting, "exponents": code.exponents, "punctured": code.punctured_blocks()}
@@ -151,7 +182,7 @@ class Loaded:
                 self.remarks.notes.append("the code is the design's H")
                 return Code(matrix_of(spec).h)
             if spec.code is not None:
-                content = Shifts(spec.code.exponents, spec.code.lifting, spec.code.punctured)
+                content = Shifts(spec.code.exponents, spec.code.lifting, spec.code.punctured, cut=spec.code.cut)
         if isinstance(content, dict | Weights):
             hint = "; if it holds shifts, pass --lifting" if isinstance(content, Weights) else ""
             raise InputError(f"this describes a problem and holds no code; `tradelift solve -o` writes one{hint}")
@@ -165,7 +196,7 @@ class Loaded:
         if size is None:
             raise InputError(f"{self.kind} does not give one plain N; pass --lifting")
         exponents = content.at(size, reading.scale_from, self.remarks)
-        if reading.shifts_left:
+        if reading.shifts_left and not content.has_direction:
             self.remarks.notes.append("the shifts go to the left")
             exponents = turned(exponents, size)
-        return Code.from_exponents(exponents, size, punctured=content.punctured)
+        return with_cut(Code.from_exponents(exponents, size, punctured=content.punctured), content.cut)

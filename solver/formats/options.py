@@ -1,7 +1,7 @@
 """How to read a file, where the file cannot say. It imports little, since `--help` needs it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
@@ -32,8 +32,11 @@ class Reading:
     table: str | None = None
     empty: str | int | None = None
     shifts_left: bool = False
+    rate_match: str | Sequence[int] | None = None
 
     def __post_init__(self) -> None:
+        if self.matched_size and self.shortened is not None:
+            raise InputError("--rate-match chooses the shortened bits itself, so it excludes --shortened")
         if self.format not in (None, *get_args(Format)):
             raise InputError(f"format: expected one of {', '.join(get_args(Format))}; got {self.format!r}")
         if self.shifts_from not in (0, 1):
@@ -49,6 +52,16 @@ class Reading:
         """The marker of an empty cell, if it is a number."""
         number = re.fullmatch(r"(?i)(-1|\d{1,18})|0x([\da-f]{1,15})", str(self.empty).strip())
         return number and (int(number[1]) if number[1] else int(number[2], 16))
+
+    @property
+    def matched_size(self) -> tuple[int, int] | None:
+        """The message bits and the sent bits that `--rate-match` asks for."""
+        if (given := self.rate_match) is None:
+            return None
+        text = ",".join(map(str, given)) if isinstance(given, Iterable) and not isinstance(given, str) else str(given)
+        if not (size := re.fullmatch(r" *(\d{1,9}) *, *(\d{1,9}) *", text, re.ASCII)):
+            raise InputError(f"--rate-match: expected message bits and sent bits, such as 1040,1560; got {given!r:.60}")
+        return int(size[1]), int(size[2])
 
     @property
     def declares_shifts(self) -> bool:
@@ -102,5 +115,10 @@ def spans(numbers: list[int], most: int = 8) -> str:
     """Rising numbers as the options take them, such as 0-35,40."""
     firsts = [n for k, n in enumerate(numbers) if not k or numbers[k - 1] != n - 1]
     lasts = [n for k, n in enumerate(numbers, start=1) if k == len(numbers) or numbers[k] != n + 1]
-    parts = [f"{first}-{last}" if last > first else str(first) for first, last in zip(firsts, lasts, strict=True)]
+    return spans_text(zip(firsts, lasts, strict=True), most)
+
+
+def spans_text(ends: Iterable[Sequence[int]], most: int = 8) -> str:
+    """The same, from the first and the last number of each."""
+    parts = [f"{first}-{last}" if last > first else str(first) for first, last in ends]
     return ",".join(parts if len(parts) <= most else [*parts[:most], "…"])

@@ -2,12 +2,15 @@
 
 import io
 import math
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 
 import networkx as nx
 import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tradelift.models.arrays import Sparse
@@ -19,29 +22,37 @@ from tradelift.solver.analysis.code import Code
 INK, ACCENT, FAINT = "#1f3a5f", "#d1495b", "#b8c2cc"
 LABELLED_BLOCKS = 16
 PIXELS = 1200
+_RENDERING = threading.Lock()
+"""Matplotlib's settings are shared by all threads."""
+NewAxes = Callable[[tuple[float, float]], Axes]
+"""Gives the axes to draw on. It is told the inches that suit the picture."""
 
 
-def render(figure: Figure, suffix: str) -> bytes:
-    """The picture as PNG, SVG or PDF."""
+def render(figure: Figure, suffix: str, exact_size: bool = False) -> bytes:
+    """The picture as PNG, SVG or PDF. A PDF has TrueType fonts, since publishers refuse Matplotlib's Type 3."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=suffix.lstrip("."), dpi=150, bbox_inches="tight")
+    with _RENDERING, rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        figure.savefig(buffer, format=suffix.lstrip("."), dpi=150, bbox_inches=None if exact_size else "tight")
     return buffer.getvalue()
 
 
 def plain(name: str) -> str:
     """A user's name as a label that is not read as mathematics or as a hidden legend entry."""
-    return " " * name.startswith("_") + "".join(filter(str.isprintable, name[:60])).replace("$", r"\$")
+    return visible("".join(filter(str.isprintable, name[:60])).replace("$", r"\$"))
 
 
-def trades(design: DesignSpec, disjoint: Sequence[tuple[int, int]]) -> Figure:
+def visible(label: str) -> str:
+    """Matplotlib leaves a label out of the legend if it begins with an underscore."""
+    return f" {label}" if label.startswith("_") else label
+
+
+def trades(design: DesignSpec, disjoint: Sequence[tuple[int, int]], new_axes: NewAxes) -> Axes:
     """The graph of trades, with a largest set of disjoint trades in bold."""
     blocks = design.all_blocks
     graph, small = graph_of_trades(blocks), len(blocks) <= LABELLED_BLOCKS
     places = _layout(graph)
-    figure = Figure(figsize=(6, 5.2) if small else (9, 8))
-    axes = figure.subplots()
+    axes = new_axes((6, 5.2) if small else (9, 8))
     width = 1.2 if len(blocks) < 500 else 0.15
     nx.draw_networkx_edges(graph, places, ax=axes, edge_color=FAINT, width=width)
     nx.draw_networkx_edges(graph, places, list(disjoint), ax=axes, edge_color=ACCENT, width=2 * width)
@@ -60,7 +71,7 @@ def trades(design: DesignSpec, disjoint: Sequence[tuple[int, int]]) -> Figure:
     axes.margins(0.1)
     axes.set_aspect("equal")
     axes.set_axis_off()
-    return figure
+    return axes
 
 
 def _layout(graph: nx.Graph) -> dict[int, np.ndarray]:
@@ -86,16 +97,15 @@ def raster(h: Sparse, pixels: int = PIXELS) -> np.ndarray:
     return image
 
 
-def pattern(code: Code) -> Figure:
+def pattern(code: Code, new_axes: NewAxes) -> Axes:
     """The ones of H, with lines between its circulant blocks."""
     code = code.with_blocks()
     rows, columns = code.h.shape
-    figure = Figure(figsize=(10, 1 + min(9, 10 * rows / columns)))
-    axes = figure.subplots()
+    axes = new_axes((10, 1 + min(9, 10 * rows / columns)))
     axes.imshow(raster(code.h), cmap="Blues", vmin=0, vmax=1, interpolation="none", extent=(0, columns, rows, 0))
     if (size := code.lifting or 1) > 1 and max(rows, columns) <= 100 * size:
         axes.vlines(range(size, columns, size), 0, rows, color=FAINT, linewidth=0.4)
         axes.hlines(range(size, rows, size), 0, columns, color=FAINT, linewidth=0.4)
     title = f"{plain(code.name)}: H is {rows}×{columns}"
     axes.set(xlabel="column", ylabel="row", title=f"{title}, N = {size}" if size > 1 else title)
-    return figure
+    return axes

@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -15,7 +15,9 @@ from tradelift.models.errors import InputError
 from tradelift.models.results.common import Answer, Result
 from tradelift.models.results.rates import Simulation
 from tradelift.models.specs.instance import Instance
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.base_graphs import GRAPHS_5G, SETS_5G
+from tradelift.solver.analysis.code import Code, mother_of
+from tradelift.solver.analysis.cuts import cut_of
 from tradelift.solver.formats.blocks import directed_design, incidence_matrix, is_block_list
 from tradelift.solver.formats.documents import parse_document
 from tradelift.solver.formats.loaded import ONLY_RATES, Content, Loaded
@@ -30,7 +32,8 @@ from tradelift.solver.formats.tables.lists import read_qccsc
 from tradelift.solver.formats.tables.markers import with_marker_word
 from tradelift.solver.formats.tables.meaning import meaning_of, read_table
 from tradelift.solver.formats.tables.sets import has_plain_lines, read_sets, rows_below_header
-from tradelift.solver.formats.tables.shifts import SETS_5G, Shifts
+from tradelift.solver.formats.tables.shifts import Shifts
+from tradelift.solver.formats.tables.statements import is_listing, read_listing
 from tradelift.solver.formats.text import GLANCE, Remarks, Text
 
 if TYPE_CHECKING:
@@ -100,6 +103,10 @@ def open_file(name: str | Path, purpose: Purpose, reading: Reading | None = None
 
 
 def _of_text(path: Path, text: Text, format: str | None, purpose: Purpose, reading: Reading) -> Loaded:
+    if format in (None, "shifts") and purpose != "design" and is_listing(text):
+        if reading.declares_shifts or reading.table is not None:
+            raise InputError("it says how to read it, so --shifts-from, --scale-from, --empty and --table do not apply")
+        return Loaded(path, NAMES["shifts"], read_listing(text), reading, text.remarks)
     if purpose == "code":
         reading = _with_5g_name(path, reading, text.remarks)
     if format == "hex" and re.fullmatch(r"(?i)[\da-f]+", str(reading.empty)):
@@ -135,7 +142,10 @@ def _with_code_of_file(keys: dict[str, Any], folder: Path, remarks: Remarks) -> 
         _following.reset(token)
     remarks.warnings += [f"{name}: {warning}" for warning in loaded.remarks.warnings]
     remarks.notes += [f"{name} is {loaded.kind}", *loaded.remarks.all_notes()]
-    checks = {"length": code.h.shape[1], "rows": row_lists(code.h), "punctured": code.punctured.tolist()}
+    h = mother_of(code).code.h
+    only_punctured = h is code.h and not len(code.repeated)
+    checks = {"length": h.shape[1], "rows": row_lists(h)}
+    checks |= {"punctured": code.punctured.tolist()} if only_punctured else {"cut": cut_of(code)}
     return {"name": code.name} | keys | {"checks": checks}
 
 
@@ -145,14 +155,22 @@ def _nothing_to_pick(format: str) -> InputError:
 
 def _with_5g_name(path: Path, reading: Reading, remarks: Remarks) -> Reading:
     """A name such as NR_2_6_52.txt gives the base graph, the set of shifts and N."""
-    if not (named := re.fullmatch(r"NR_\d_([0-7])_([1-9]\d{0,5})\.txt", path.name)):
+    if not (named := re.fullmatch(r"NR_(\d)_([0-7])_([1-9]\d{0,5})\.txt", path.name)):
         return reading
-    size, odd = reading.lifting or int(named[2]), SETS_5G[int(named[1])]
-    if reading.lifting is None:
-        remarks.notes.append(f"N = {size} is taken from the file's name")
-    elif int(named[2]) % size or size % odd:
-        remarks.warnings.append(f"by its name the table is for N = {named[2]}, and 5G has other shifts at N = {size}")
-    return replace(reading, lifting=size)
+    own, odd = int(named[3]), SETS_5G[int(named[2])]
+
+    def serves(size: int) -> bool:
+        return not (own % size or size % odd)
+
+    if reading.lifting is not None:
+        if not serves(size := reading.lifting):
+            remarks.warnings.append(f"by its name the table is for N = {own}, and 5G has other shifts at N = {size}")
+        return reading
+    graph = next((graph for graph in GRAPHS_5G.values() if graph.number == int(named[1])), None)
+    if graph and (matched := reading.matched_size) and serves(size := graph.lifting_for(matched[0])):
+        return replace(reading, lifting=size)
+    remarks.notes.append(f"N = {own} is taken from the file's name")
+    return replace(reading, lifting=own)
 
 
 def _stored(data: bytes, holder: str, wanted: str | None) -> "Stored":
@@ -192,7 +210,7 @@ def _read_text(text: Text, format: str | None, purpose: Purpose, reading: Readin
         case "incidence":
             return format, Code(incidence_matrix(text))
         case "sionna" if has_plain_lines(text):
-            return format, read_sets(rows_below_header(text), reading.lifting, text.remarks)
+            return format, read_sets(rows_below_header(text), reading.lifting, reading, text.remarks)
         case "alist" | "peg":
             return format, Code((read_alist if format == "alist" else read_peg)(text))
         case "mtx":
@@ -265,10 +283,11 @@ def load_code(
     table: str | None = None,
     empty: str | int | None = None,
     shifts_left: bool = False,
+    rate_match: str | Sequence[int] | None = None,
 ) -> Code:
-    """The code in a file of any format that holds one."""
+    """The code in a file of any format that holds one. `rate_match` cuts it to (message bits, sent bits)."""
     reading = Reading(
-        format, lifting, transpose, shifts_from, scale_from, punctured, shortened, table, empty, shifts_left
+        format, lifting, transpose, shifts_from, scale_from, punctured, shortened, table, empty, shifts_left, rate_match
     )
     with _opened(name, "code", reading) as loaded:
         return loaded.code()

@@ -104,6 +104,9 @@ def instance_to_toml(spec: Instance) -> str:
 def _toml_keys(keys: dict[str, Any]) -> str:
     lines = []
     for key, value in keys.items():
+        if key == "cut":
+            lines += [f"cut.{fate} = {json.dumps(spans)}\n" for fate, spans in value.items()]
+            continue
         if key == "pins":
             rows = ["{ " + ", ".join(f"{name} = {item}" for name, item in pin.items()) + " }" for pin in value]
         elif isinstance(value, list) and value and isinstance(value[0], list):

@@ -5,14 +5,14 @@ from functools import partial
 
 import networkx as nx
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from tradelift.models import limits
 from tradelift.models.arrays import Ints
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.formats.pictures import ACCENT, INK, plain
+from tradelift.solver.formats.pictures import ACCENT, INK, NewAxes, plain
 
 LAYOUT_WORK = 12_000
 """Layouts tried times the square of the nodes, for about a second."""
@@ -25,7 +25,7 @@ CLEARANCE = 0.35
 """The room that a node needs from other nodes' edges, as a part of the usual edge's length."""
 
 
-def trapping_set(code: Code, columns: Sequence[int]) -> Figure:
+def trapping_set(code: Code, columns: Sequence[int], new_axes: NewAxes) -> Axes:
     """The subgraph that these columns induce, with their numbers."""
     columns, width = sorted(set(map(int, columns))), code.h.shape[1]
     if not 1 <= len(columns) <= limits.TRAPPING_SET or columns[0] < 0 or columns[-1] >= width:
@@ -34,8 +34,7 @@ def trapping_set(code: Code, columns: Sequence[int]) -> Figure:
     graph.add_edges_from((columns[k], width + int(row)) for row, k in zip(ones.row, ones.col, strict=True))
     even, odd = ([node for node in graph if node >= width and graph.degree[node] % 2 == rest] for rest in (0, 1))
     side = 2.5 + 0.75 * len(graph) ** 0.5
-    figure, places = Figure(figsize=(side, side)), _layout(graph)
-    axes, legend = figure.subplots(), []
+    places, axes, legend = _layout(graph), new_axes((side, side)), []
     nx.draw_networkx_edges(graph, places, ax=axes, edge_color=INK, width=1.1)
     kinds = (
         ("variable node", columns, "o", 300 + 90 * len(str(columns[-1])), "white", INK),
@@ -51,7 +50,7 @@ def trapping_set(code: Code, columns: Sequence[int]) -> Figure:
     axes.margins(0.06)
     axes.set_aspect("equal")
     axes.set_axis_off()
-    return figure
+    return axes
 
 
 def _layout(graph: nx.Graph) -> dict[int, tuple[float, float]]:

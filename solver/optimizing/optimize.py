@@ -68,6 +68,8 @@ def _with_start(spec: Instance, start: Code | None) -> Instance:
         if start.exponents is None or start.lifting is None:
             raise InputError("the code to start from has no circulant blocks")
         keys["code"] = KnownCode(lifting=start.lifting, exponents=start.exponents, punctured=start.punctured_blocks())
+    if (start is not None and len(start.repeated)) or (keys["code"] and keys["code"].cut):
+        raise InputError("the code to start from is cut to a length; optimize its mother code, and cut the result")
     if (code := keys["code"]) and spec.base.matrix not in (None, [list(map(len, row)) for row in code.exponents]):
         raise InputError("the code to start from is not on the base matrix of the instance")
     return Instance.model_validate(keys)

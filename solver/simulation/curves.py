@@ -11,24 +11,24 @@ from tradelift.models.results.common import CodeSize
 from tradelift.models.results.rates import Curve, ErrorRates, Simulation
 from tradelift.models.specs.decoder import offset_steps
 from tradelift.models.specs.simulation import SimulationSpec
-from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.code import Code, size_of
+from tradelift.solver.analysis.cuts import cut_of
 from tradelift.solver.analysis.puncturing import code_warnings
-from tradelift.solver.analysis.rank import code_size
 from tradelift.solver.simulation.channel import Channel
 from tradelift.solver.simulation.tally import Tally
 
 
 def digest_of(code: Code) -> str:
-    """Equal for equal H with equal punctured columns, whatever file they came from."""
+    """Equal for equal H with equal punctured and repeated columns, whatever file they came from."""
     h = code.h.sorted_indices()
-    parts = h.shape, h.indptr, h.indices, np.sort(code.punctured)
+    parts = h.shape, h.indptr, h.indices, np.sort(code.punctured), -1 - np.sort(code.repeated)
     return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:16]
 
 
 def checked_size(code: Code) -> CodeSize:
     """Of a code that can be simulated."""
     limits.require(code.h.nnz, limits.DECODED_ONES, f"{code.name}: ones of a matrix to decode")
-    size = code_size(code.h, code.punctured)
+    size = size_of(code)
     if not size.dimension:
         raise InputError(f"{code.name}: the only word that is sent is 0, so the code has rate 0 and no Eb/N0")
     return size
@@ -36,6 +36,8 @@ def checked_size(code: Code) -> CodeSize:
 
 def empty_curve(code: Code, size: CodeSize, spec: SimulationSpec) -> Curve:
     """With the warnings about the code and its decoder."""
+    if len(code.repeated) and spec.crossover and spec.method == "importance":
+        raise InputError(f"{code.name}: with repeated bits, floors are estimated on AWGN only")
     warnings, steps = code_warnings(code), offset_steps(spec)
     if spec.bits and abs(spec.offset / spec.llr_step - steps) > 1e-6:
         taken = steps * spec.llr_step
@@ -46,6 +48,8 @@ def empty_curve(code: Code, size: CodeSize, spec: SimulationSpec) -> Curve:
         dimension=size.dimension,
         punctured=len(code.punctured),
         shortened=code.shortened,
+        repeated=len(code.repeated),
+        cut=cut_of(code),
         rate=size.rate,
         points=[],
         warnings=warnings,

@@ -10,6 +10,7 @@ from tradelift.models.results.rates import Curve, SimulateResult, Simulation, St
 from tradelift.models.specs.settings import Settings
 from tradelift.models.specs.simulation import SimulateInstance, SimulationSpec
 from tradelift.solver.analysis.code import Code
+from tradelift.solver.analysis.cuts import with_cut
 from tradelift.solver.simulation.channel import Channel
 from tradelift.solver.simulation.curves import point_at, simulation_of, with_points
 from tradelift.solver.simulation.tally import Tally
@@ -18,12 +19,13 @@ from tradelift.solver.simulation.tally import Tally
 def code_of(spec: SimulateInstance) -> Code:
     """The code that it simulates."""
     name = spec.name or "code"
-    if spec.code is not None:
-        return Code.from_exponents(spec.code.exponents, spec.code.lifting, name, spec.code.punctured)
+    if (table := spec.code) is not None:
+        return with_cut(Code.from_exponents(table.exponents, table.lifting, name, table.punctured), table.cut)
     if (checks := spec.checks) is not None:
         punctured = np.array(sorted(checks.punctured), np.int64)
         columns = np.array([column for row in checks.rows for column in sorted(row)], np.int64)
-        return Code(from_rows(columns, map(len, checks.rows), checks.length), name, punctured=punctured)
+        h = from_rows(columns, map(len, checks.rows), checks.length)
+        return with_cut(Code(h, name, punctured=punctured), checks.cut)
     return Code(matrix_of(spec).h, name)
 
 

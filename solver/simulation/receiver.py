@@ -12,6 +12,7 @@ import numpy as np
 
 from tradelift.models.arrays import Ints
 from tradelift.models.specs.decoder import DecoderSpec, largest, offset_steps
+from tradelift.solver.analysis.code import times_sent
 from tradelift.solver.kernels import decode, noise
 from tradelift.solver.kernels.frames import Decoder, Outcomes, Ties, new_memory
 from tradelift.solver.kernels.jit import random_state
@@ -72,6 +73,7 @@ class Receiver:
     def __init__(self, subject: Subject, spec: DecoderSpec, channel: Channel) -> None:
         code, message, self._codewords = subject
         self._code, self._channel, self._numbers = code, channel, (numbers := _numbers(spec, channel))
+        self._times = times_sent(code).astype(np.float32)[:, None] if len(code.repeated) else None
         self._top = largest(spec.bits.channel) if spec.bits else None
         h, marks = code.h, np.zeros(code.h.shape[1], bool)
         marks[[] if message is None else message] = True
@@ -86,6 +88,8 @@ class Receiver:
 
     def receive(self, frames: int, generator: np.random.Generator) -> np.ndarray:
         """The channel values of whole groups, with so many frames or more."""
+        if self._times is not None:
+            return self._receive_repeated(self._times, frames, generator)
         numbers, sigma, values = self._numbers, self._channel.sigma, self._groups(frames, self._numbers.dtype)
         if sigma is None:
             values[:] = self.quantized(np.ones(1), self._channel.hard_llr)
@@ -100,6 +104,14 @@ class Receiver:
         values[:, self._code.punctured] = 0
         return values
 
+    def _receive_repeated(self, times: np.ndarray, frames: int, generator: np.random.Generator) -> np.ndarray:
+        """The LLRs of a bit are added before they are quantized."""
+        if not self._channel.crossover:
+            return self.detected(self.signals(frames, generator))
+        votes = self._groups(frames, np.float32)
+        votes[:] = times - 2 * generator.binomial(times.astype(np.int64), self._channel.crossover, votes.shape)
+        return self.quantized(votes, self._channel.hard_llr)
+
     def signals(self, frames: int, generator: np.random.Generator) -> np.ndarray:
         """Whole groups of +1 with the channel's noise added, for a caller that moves it before `detected`."""
         signals = self._groups(frames, np.float32)
@@ -107,8 +119,10 @@ class Receiver:
         return signals
 
     def detected(self, signals: np.ndarray) -> np.ndarray:
-        """The channel values for these signals."""
+        """The channel values for these signals. On AWGN, t copies of a bit add up to t times it and √t its noise."""
         if sigma := self._channel.sigma:
+            if self._times is not None:
+                signals = self._times + np.sqrt(self._times) * (signals - 1)
             values = self.quantized(signals, 2 / sigma**2)
         else:
             values = self.quantized(np.copysign(np.float32(1), signals), self._channel.hard_llr)
@@ -123,6 +137,10 @@ class Receiver:
         values = np.empty(llrs.shape, self._numbers.dtype)
         noise.quantize(llrs.reshape(-1), gain, self._top, values.reshape(-1))
         return values
+
+    def stated(self, values: np.ndarray) -> np.ndarray:
+        """Channel values as the manual states them: whole numbers in fixed point, and else natural LLRs."""
+        return values if self._top else np.asarray(values / np.float32(self._numbers.gain))
 
     def grouped(self, rows: np.ndarray) -> np.ndarray:
         """Frames that are given as a row each, in groups."""

@@ -14,6 +14,7 @@ from tests.benchmarks import (
     cpsat,
     decoding,
     designs,
+    encoding,
     floors,
     inputs,
     lifting,
@@ -54,12 +55,13 @@ SUITES = {
     "decoder": decoding.decoder,
     "fixed-point": decoding.fixed_point,
     "speed": decoding.speed,
+    "encode": encoding.encoders,
     "deep": floors.deep_curves,
     "floors": floors.floors,
     "batch": batches.batches,
 }
 
-HEADLINE = ["startup", "published", "proofs", "sample", "certificates", "designs", "decoder", "wimax"]
+HEADLINE = ["startup", "published", "proofs", "sample", "certificates", "designs", "decoder", "encode", "wimax"]
 """The rows behind the README's figures, or a sample of them, in under a quarter of an hour."""
 PARTS = ("sample", "wimax")
 """These repeat rows of other suites."""

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
+from tests.oracles import manual_decoder
 from tests.support import CODE_FILES, array_code, decode_frames, public_codes
 from tradelift.models import SimulationSpec
 from tradelift.models.arrays import row_lists
@@ -22,32 +23,6 @@ DECODERS = [
     {"bits": "7,7,9", "scale": 0.75, "offset": 0.1, "step": 0.04},
     {"bits": "16,16,16", "schedule": "layered", "scale": 0.99, "step": 1e-4},
 ]
-
-
-def manual_decoder(rows, llrs, spec):
-    """The decided bits and the iterations, by the arithmetic that the manual states."""
-
-    def saturated(value, bits):
-        return max(-(2 ** (bits - 1) - 1), min(2 ** (bits - 1) - 1, value))
-
-    (c, m, s), layered = spec.bits, spec.schedule == "layered"
-    scale, offset = int(128 * spec.scale + 0.5), int(spec.offset / spec.llr_step + 0.5)
-    channel = [saturated(round(llr / spec.llr_step), c) for llr in llrs]
-    sums, messages = list(channel), [[0] * len(row) for row in rows]
-    for used in range(spec.iterations + 1):
-        bits = [int(value < 0) for value in sums]
-        if used == spec.iterations or ((used or not layered) and not any(sum(bits[j] for j in r) % 2 for r in rows)):
-            return bits, used
-        new = sums if layered else list(channel)
-        for row, old in zip(rows, messages, strict=True):
-            inputs = [saturated(sums[j] - message, s) for j, message in zip(row, old, strict=True)]
-            for k, j in enumerate(row):
-                others = inputs[:k] + inputs[k + 1 :]
-                size = (scale * min(map(abs, others), default=2 ** (s - 1) - 1) + 64) // 128
-                old[k] = saturated(max(size - offset, 0), m) * (-1) ** sum(value < 0 for value in others)
-                new[j] = saturated((inputs[k] if layered else new[j]) + old[k], s)
-        sums = new
-    raise AssertionError
 
 
 def noisy_words(code, frames, sigma, step):

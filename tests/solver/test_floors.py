@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 from scipy import sparse, special, stats
 
-from tests.support import array_code
+from tests.support import array_code, drawn_axes
 from tradelift.models import Settings, SimulationSpec
 from tradelift.models.results.rates import FloorCheck
 from tradelift.solver import Code, load_result, save, simulate
 from tradelift.solver.cli.rates import summary
-from tradelift.solver.formats.curves import plot
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel
 from tradelift.solver.simulation.floors.impulses import grown_sets
@@ -20,7 +19,7 @@ from tradelift.solver.simulation.floors.library import Library
 from tradelift.solver.simulation.floors.lone_bits import lone_bit_rate
 from tradelift.solver.simulation.floors.mixture import FLATTENING, Mixture
 from tradelift.solver.simulation.floors.sampler import Allowance, Batch, Sampler
-from tradelift.solver.simulation.floors.sets import Sets, graph_of
+from tradelift.solver.simulation.floors.sets import Sets
 from tradelift.solver.simulation.floors.verdict import decides, estimated_point
 from tradelift.solver.simulation.floors.weighing import FRAMES, PARTS, Weighing, weighed
 from tradelift.solver.simulation.subject import Subject
@@ -144,12 +143,12 @@ def test_every_bit_of_a_code_without_cyclic_shifts_is_tried_alone():
 def test_bits_that_outweigh_a_low_cap_are_nearly_all_that_is_counted(keys):
     spec = SimulationSpec(frame_errors=2000, **keys)
     [point] = simulate([TANNER], spec, Settings(workers=1)).codes[0].points
-    assert 0.7 * point.fer < lone_bit_rate(graph_of(TANNER), spec, Channel.of(point)) < point.fer_interval[1]
+    assert 0.7 * point.fer < lone_bit_rate(TANNER, spec, Channel.of(point)) < point.fer_interval[1]
 
 
 def test_no_bit_fails_alone_if_its_channel_value_cannot_outweigh_the_cap():
     spec = SimulationSpec(esn0=[0], bits="5,5,7")
-    assert [lone_bit_rate(graph_of(TANNER), spec, each) for each in (Channel(sigma=1), Channel(crossover=0.1))] == [
+    assert [lone_bit_rate(TANNER, spec, each) for each in (Channel(sigma=1), Channel(crossover=0.1))] == [
         0,
         0,
     ]
@@ -228,7 +227,7 @@ def test_a_limit_on_frames_makes_the_estimate_repeatable_whatever_the_workers():
 
 def test_estimates_are_drawn_dashed_beside_the_counts_and_marked_in_the_table(tmp_path):
     found = floor_of_tanner()
-    axes, points = plot(found).axes[0], found.codes[0].points
+    axes, points = drawn_axes(found), found.codes[0].points
     assert [[point.ebn0, point.fer] for point in points] in [
         line.get_xydata().tolist() for line in axes.lines if line.get_linestyle() == "--"
     ]

@@ -8,13 +8,12 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
-from tests.support import CODE_FILES, decode_frames, ldpc_frame_errors, public_codes, received_llrs
+from tests.support import CODE_FILES, decode_frames, drawn_axes, ldpc_frame_errors, public_codes, received_llrs
 from tradelift.models import InputError, Settings, Simulation, SimulationSpec
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver import Code, load_code, load_result, save, simulate
 from tradelift.solver.analysis.systematic import generator_matrix
 from tradelift.solver.cli.rates import summary as of_simulation
-from tradelift.solver.formats.curves import plot
 from tradelift.solver.runtime.budget import stoppable
 from tradelift.solver.simulation.limit import best_fer, gap_to_limit
 
@@ -239,7 +238,7 @@ def test_a_frame_with_wrong_parity_bits_has_the_right_message(cli):
 
 def test_the_plot_has_the_messages_rates_the_sent_length_and_upper_bounds():
     found = simulate([LOSSY], SimulationSpec(esn0=[-3, 20]))
-    (noisy, clean), axes = found.codes[0].points, plot(found).axes[0]
+    (noisy, clean), axes = found.codes[0].points, drawn_axes(found)
     drawn = {(line.get_marker(), *map(float, point)) for line in axes.lines for point in line.get_xydata()}
     assert {
         ("o", -3, noisy.message_fer),
@@ -248,6 +247,7 @@ def test_the_plot_has_the_messages_rates_the_sent_length_and_upper_bounds():
     } < drawn
     assert [text.get_text() for text in axes.get_legend().get_texts()] == [
         "lossy (2, 1), rate 0.500",
+        "message BER",
         "no error: upper bound",
     ]
     assert (axes.get_xlabel(), axes.get_ylabel()[:11]) == ("Es/N0 (dB)", "message FER")
@@ -311,7 +311,7 @@ def test_points_have_the_limit_of_the_sent_length_and_the_plot_can_draw_it(cli):
     assert point.limit == best_fer(77, 35, point.sigma) < point.message_fer
     assert best_fer(77, 35, point.sigma * 10 ** (point.gap / 20)) == pytest.approx(point.message_fer, rel=0.01)
     assert (hopeless.gap, clean.gap, clean.limit, f"{point.gap:.2f} dB" in done.out) == (None, None, 0, True)
-    [line] = [line for line in plot(found, limit=True).axes[0].lines if line.get_linestyle() == "-."]
+    [line] = [line for line in drawn_axes(found, limit=True).lines if line.get_linestyle() == "-."]
     assert np.exp(np.interp(3, line.get_xdata(), np.log(line.get_ydata()))) == pytest.approx(point.limit, rel=0.01)
     assert cli("draw", "a.json", "--limit", "-o", "a.svg").code == 0
     assert "goes with stored error rates" in cli("draw", "regular-4-6", "--limit", "-o", "b.svg").err

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from tests import oracles
+from tests.support import drawn_axes
 from tradelift.solver import Code, save
 from tradelift.solver.analysis import ace, inspection, trapping
 from tradelift.solver.formats import subgraphs
@@ -136,5 +137,5 @@ def test_bad_ranges_are_refused(cli, arguments, cause):
 
 def test_the_picture_has_a_mark_for_each_node(monkeypatch):
     monkeypatch.setattr(subgraphs, "LAYOUT_WORK", 0)
-    edges, *marks = subgraphs.trapping_set(TANNER, trapping.example_of_class(TANNER, 5, 3)).axes[0].collections
+    edges, *marks = drawn_axes(TANNER, trapping_set=trapping.example_of_class(TANNER, 5, 3)).collections
     assert [len(edges.get_segments()), *(len(kind.get_offsets()) for kind in marks)] == [15, 5, 6, 3]

@@ -1,4 +1,7 @@
-"""NumPy's `.npz` and `.npy`, MATLAB's `.mat` and Neal's `.pchk`. Beside H, `sent` is 0 for each punctured column."""
+"""NumPy's `.npz` and `.npy`, MATLAB's `.mat` and Neal's `.pchk`.
+
+Beside H, `sent` is 0 for each punctured column, and `repeats`, if it is there, says how often each is sent again.
+"""
 
 import io
 from collections.abc import Mapping
@@ -10,14 +13,17 @@ from scipy import io as matlab
 from scipy import sparse
 
 from tradelift.models import limits
+from tradelift.models.arrays import Ints
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code, sent_columns
+from tradelift.solver.analysis.cuts import in_rounds
 from tradelift.solver.formats.options import Purpose, one_named
 from tradelift.solver.formats.source import check_archive, damage_reported
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import Line
 
 PCHK = 0x5080
+MARKS = ("sent", "repeats")
 LOW_DENSITY = 1 / 3
 """A matrix with a greater share of ones is no H of an LDPC code, though it may be a base."""
 
@@ -63,14 +69,14 @@ def write_npz(code: Code) -> bytes:
     """`scipy.sparse.load_npz` reads it."""
     buffer, h = io.BytesIO(), code.h
     arrays = {"data": h.data.astype(np.uint8), "indices": h.indices, "indptr": h.indptr, "shape": h.shape}
-    np.savez_compressed(buffer, format=b"csr", sent=_sent(code), **arrays)
+    np.savez_compressed(buffer, format=b"csr", **_marks(code), **arrays)
     return buffer.getvalue()
 
 
 def write_mat(code: Code, name: str = "H") -> bytes:
     """A sparse logical matrix, as MATLAB's encoder requires."""
     buffer = io.BytesIO()
-    matlab.savemat(buffer, {name: code.h.astype(bool), "sent": _sent(code)}, do_compression=True)
+    matlab.savemat(buffer, {name: code.h.astype(bool), **_marks(code)}, do_compression=True)
     return buffer.getvalue()
 
 
@@ -88,7 +94,7 @@ def read_npz(data: bytes, wanted: str | None) -> Stored:
         if "format" in arrays and "shape" in arrays and wanted is None:
             limits.require_matrix(arrays["shape"].tolist(), 0)
             return Stored("", sparse.load_npz(io.BytesIO(data)), arrays)
-        name = matrix_name([name for name, array in arrays.items() if name != "sent" and array.ndim > 1], wanted)
+        name = matrix_name([name for name, array in arrays.items() if name not in MARKS and array.ndim > 1], wanted)
         return Stored(name, arrays.pop(name), arrays)
 
 
@@ -106,13 +112,13 @@ def read_mat(data: bytes, wanted: str | None) -> Stored:
             ],
             wanted,
         )
-        for shape, kind in (listed[key] for key in (name, "sent") if key in listed):
+        for shape, kind in (listed[key] for key in (name, *MARKS) if key in listed):
             limits.require(max(shape), limits.MATRIX_SIDE, "rows or columns")
             if kind not in ("sparse", "logical"):
                 limits.require(int(np.prod(shape)), limits.FILE_BYTES // 4, "cells of a dense matrix")
         single = [key for key, (shape, kind) in listed.items() if shape == (1, 1) and kind not in ("struct", "cell")]
-        variables = matlab.loadmat(io.BytesIO(data), variable_names=[name, "sent", *single], spmatrix=False)
-        return Stored(name, variables[name], {key: variables[key] for key in ("sent", *single) if key in variables})
+        variables = matlab.loadmat(io.BytesIO(data), variable_names=[name, *MARKS, *single], spmatrix=False)
+        return Stored(name, variables[name], {key: variables[key] for key in (*MARKS, *single) if key in variables})
 
 
 def read_pchk(data: bytes) -> Stored:
@@ -129,8 +135,9 @@ def read_pchk(data: bytes) -> Stored:
     return Stored("", sparse.coo_array((np.ones(len(places[0]), np.int32), places), shape=shape), {})
 
 
-def _sent(code: Code) -> np.ndarray:
-    return sent_columns(code).astype(np.uint8)
+def _marks(code: Code) -> dict[str, Any]:
+    repeats = {"repeats": np.bincount(code.repeated, minlength=code.h.shape[1])} if len(code.repeated) else {}
+    return {"sent": sent_columns(code).astype(np.uint8)} | repeats
 
 
 def matrix_name(names: list[str], wanted: str | None) -> str:
@@ -162,7 +169,18 @@ def _checked(matrix: Any, variables: Mapping[str, Any]) -> Code:
     if len(wrong := np.flatnonzero(ones.data != 1)):
         place = int(ones.row[wrong[0]]), int(ones.col[wrong[0]])
         raise InputError(f"H must hold zeros and ones; entry {place}, counted from 0, is {ones.data[wrong[0]]:g}")
-    return Code(ones.tocsr().astype(np.int32), punctured=_unsent(variables, matrix.shape[1]))
+    punctured = _unsent(variables, matrix.shape[1])
+    repeated = _repeated(variables, matrix.shape[1], punctured)
+    return Code(ones.tocsr().astype(np.int32), punctured=punctured, repeated=repeated)
+
+
+def _repeated(variables: Mapping[str, Any], columns: int, punctured: Ints) -> Ints:
+    """A workspace may have its own variable of that name, so it counts only beside `sent`."""
+    repeats = np.ravel(variables["repeats"]) if variables.keys() >= set(MARKS) else np.zeros(columns)
+    if len(repeats) != columns or (repeats != abs(repeats) // 1).any() or repeats[punctured].any():
+        raise InputError(f"'repeats' must have a whole number from 0 for each of the {columns} columns, 0 if unsent")
+    limits.require(int(repeats.sum(dtype=float)), limits.MATRIX_SIDE, "repeated bits")
+    return in_rounds(np.repeat(np.arange(columns), repeats.astype(np.int64)))
 
 
 def _unsent(variables: Mapping[str, Any], columns: int) -> Any:

@@ -1,6 +1,8 @@
 """A table in LaTeX."""
 
 import re
+from collections.abc import Callable
+from itertools import chain
 
 from tradelift.models import limits
 from tradelift.models.errors import InputError
@@ -16,22 +18,47 @@ BEGIN = re.compile(
 FONT = re.compile(r"\\(?:math(?:bf|rm|tt|sf|it)|text(?:bf|tt|rm)?|boldsymbol|bm)\s*+\{([^{}]*+)\}")
 DECORATION = re.compile(
     r"^\s*+\[[-\d.]+[a-z]{2}\]|\\c(?:line|midrule)\{[-\d]*\}|[{}()\[\]$~]"
-    r"|\\(?:h(?:dash)?line|(?:top|mid|bottom)rule|nonumber|notag|mathbf|bf|left|right|[{},;! ])"
+    r"|\\(?:h(?:dash)?line|(?:top|mid|bottom)rule|nonumber|notag|mathbf|bf|left|right|vcenter|hbox|strut|[{},;! ])"
 )
 SIGNS = {"\\emptyset": "∅", "\\varnothing": "∅", "\\infty": "∞", "\\cdot": ".", "\\ast": "*", "\\oplus": "+"}
+PAGE = 345
+"""Points: the width of the text in LaTeX's article, which is less than that of most journals' pages."""
+FONTS = (("\\small", 4.62, 2.5), ("\\scriptsize", 3.99, 1.5), ("\\tiny", 3.41, 1.0))
+"""Each with the points of a digit, and those on either side of a column."""
+FRAME = 35
+"""Points for the name of the matrix and its brackets."""
 
 
-def write_latex(exponents: Exponents, lifting: int) -> str:
-    """A display that needs no package."""
-    multiple = any(len(cell) > 1 for row in exponents for cell in row)
+def write_latex(exponents: Exponents, lifting: int, warnings: list[str]) -> str:
+    """A display in the largest type that fits a page. It needs no package, unless even the smallest is too wide."""
+    weight = max(len(cell) for row in exponents for cell in row)
 
-    def show(cell: list[int]) -> str:
-        shifts = ",".join(map(str, cell))
-        return "\\emptyset" if not cell else f"\\{{{shifts}\\}}" if multiple else shifts
+    def array(show: Callable[[list[int]], str], gap: str = "") -> str:
+        rows = (" & ".join(show(cell) if cell else "\\emptyset" for cell in row) for row in exponents)
+        body = f" \\\\{gap}\n".join(rows)
+        return f"B = \\left[\\begin{{array}}{{{'c' * len(exponents[0])}}}\n{body}\n\\end{{array}}\\right]"
 
-    body = " \\\\\n".join(" & ".join(map(show, row)) for row in exponents)
-    opening = f"\\[\nB = \\left[\\begin{{array}}{{{'c' * len(exponents[0])}}}\n"
-    return f"{opening}{body}\n\\end{{array}}\\right], \\qquad N = {lifting}\n\\]\n"
+    def in_line(cell: list[int]) -> str:
+        return f"\\{{{','.join(map(str, cell))}\\}}" if weight > 1 else str(cell[0])
+
+    def stacked(cell: list[int]) -> str:
+        return "\\vcenter{" + "".join(f"\\hbox{{\\strut {shift}}}" for shift in cell) + "}"
+
+    columns = list(zip(*exponents, strict=True))
+    # In ordinary type a sign and the space beside a column have 5 points each, and N takes about a fifth of the line.
+    if sum(5 * max(len(in_line(cell)) if cell else 1 for cell in column) + 10 for column in columns) < 0.7 * PAGE:
+        return f"\\[\n{array(in_line)}, \\qquad N = {lifting}\n\\]\n"
+    digits = sum(len(str(max(chain([0], *column)))) for column in columns)
+    fitting = [font for font in FONTS if digits * font[1] + 2 * len(columns) * font[2] + FRAME <= PAGE]
+    font, _, space = (fitting or FONTS[-1:])[0]
+    matrix = array(stacked, f"[{2 * weight - 1}ex]") if weight > 1 else array(in_line)
+    if not fitting:
+        warnings.append(
+            "the table is too wide for a page, and is scaled down by \\resizebox; load the package graphicx"
+        )
+        matrix = f"\\resizebox{{\\linewidth}}{{!}}{{${matrix}$}}"
+    display = f"\\par{{{font}\\setlength{{\\arraycolsep}}{{{space}pt}}\n\\[\n{matrix}\n\\]\\par}}"
+    return f"{display}\n\\noindent The lifting degree is $N = {lifting}$.\n"
 
 
 def latex_table(text: Text) -> tuple[Table, str]:

@@ -79,7 +79,8 @@ def without_marker_number(shifts: Shifts, reading: Reading, remarks: Remarks) ->
 def _unsigned_marker(shifts: Shifts, reading: Reading, remarks: Remarks) -> int | None:
     values = shifts.all()
     largest = max(values, default=0)
-    if not is_all_ones(largest) or reading.shifts_from or any([] in row for row in shifts.exponents):
+    has_marker = shifts.has_direction or reading.shifts_from or any([] in row for row in shifts.exponents)
+    if has_marker or not is_all_ones(largest):
         return None
     count, second = values.count(largest), max((value for value in values if value < largest), default=0)
     lifting = reading.scale_from or shifts.lifting or reading.lifting

@@ -59,7 +59,7 @@ def meaning_of(
         return format, Code((ones.read_lists if format == "rows" else ones.read_pairs)(table, remarks))
     if format == "sionna" or (format is None and sets.looks_like_sets(table)):
         lifting = _own_lifting(around, table.shape, 0, reading, remarks) or reading.lifting
-        return "sionna", sets.read_sets(table.rows, lifting, remarks)
+        return "sionna", sets.read_sets(table.rows, lifting, reading, remarks)
     foreign.refuse_lone_number(table)
     if format is None:
         _refuse_lists(table, around, purpose, reading)

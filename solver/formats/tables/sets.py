@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from tradelift.models import limits
 from tradelift.models.errors import InputError
 from tradelift.models.specs.fields import Exponents
+from tradelift.solver.analysis.base_graphs import GRAPHS_5G, SETS_5G, SIZES_5G, set_of
+from tradelift.solver.formats.options import Reading
 from tradelift.solver.formats.tables.bases import HEAVIEST_PLAIN_WEIGHT
 from tradelift.solver.formats.tables.lists import leave_no_gap
-from tradelift.solver.formats.tables.shifts import SETS_5G, SHAPES_5G, SIZES_5G, Shifts, set_of
+from tradelift.solver.formats.tables.shifts import Shifts
 from tradelift.solver.formats.tables.table import Row, Table
 from tradelift.solver.formats.text import GLANCE, NUMBER, Line, Remarks, Text
 
@@ -55,19 +57,23 @@ def looks_like_sets(table: Table) -> bool:
     return leave_no_gap(cells) and is_wide and is_sorted and max(map(max, cells.values())) > HEAVIEST_PLAIN_WEIGHT
 
 
-def read_sets(rows: list[Row], lifting: int | None, remarks: Remarks) -> Shifts:
-    """The shifts for this N. Without an N only their pattern means anything."""
-    chosen = 0
-    if lifting is not None:
-        chosen = set_of(lifting)
-        remarks.notes.append(f"shift set {chosen}, modulo N; the file marks no punctured column")
+def read_sets(rows: list[Row], lifting: int | None, reading: Reading, remarks: Remarks) -> Shifts:
+    """The shifts for this N, or for that of `--rate-match`. Without an N only their pattern means anything."""
     cells = _cells(rows)
     if all(i and j for i, j in cells):
         remarks.notes.append("rows and columns count from 1")
         cells = {(i - 1, j - 1): shifts for (i, j), shifts in cells.items()}
     height, width = (max(places) + 1 for places in zip(*cells, strict=True))
     limits.require_base((height, width), len(cells))
-    if lifting is not None and lifting not in SIZES_5G and (height, width) not in SHAPES_5G:
+    graph, size, chosen = GRAPHS_5G.get((height, width)), reading.matched_size, 0
+    if size and not graph:
+        raise InputError(f"--rate-match: 5G's base graphs are 46×68 and 42×52, and this table is {height}×{width}")
+    if size and graph:
+        lifting = lifting or graph.lifting_for(size[0])
+    if lifting is not None:
+        chosen = set_of(lifting)
+        remarks.notes.append(f"shift set {chosen}, modulo N" + ("" if size else "; the file marks no punctured column"))
+    if lifting is not None and lifting not in SIZES_5G and not graph:
         remarks.warnings.append(f"5G has no N = {lifting}")
     exponents: Exponents = [[[] for _ in range(width)] for _ in range(height)]
     for (i, j), shifts in cells.items():

@@ -6,22 +6,11 @@ from itertools import chain
 import numpy as np
 
 from tradelift.models.errors import InputError
+from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.fields import Exponents
+from tradelift.solver.analysis.base_graphs import GRAPHS_5G, SETS_5G, SIZES_5G, set_of
 from tradelift.solver.formats.options import Reading
 from tradelift.solver.formats.text import Remarks
-
-SETS_5G = (2, 3, 5, 7, 9, 11, 13, 15)
-"""Set k of the 5G tables is for the N that are SETS_5G[k] times a power of 2."""
-SIZES_5G = frozenset(odd << power for odd in SETS_5G for power in range(8) if odd << power <= 384)
-SHAPES_5G = ((46, 68), (42, 52))
-
-
-def set_of(lifting: int) -> int:
-    """The set of 5G's shifts that is for this N."""
-    for number, odd in enumerate(SETS_5G):
-        if lifting % odd == 0 and (lifting // odd).bit_count() == 1:
-            return number
-    raise InputError(f"N = {lifting} is no 5G lifting size, which is one of {SETS_5G} times a power of 2")
 
 
 def other_sets(liftings: list[int]) -> list[str]:
@@ -51,6 +40,9 @@ class Shifts:
     """The line of each row, where it has one."""
     has_sets: bool = False
     """Whether the file has other shifts for the other sets of 5G."""
+    cut: Cut | None = None
+    has_direction: bool = False
+    """Whether the file says which way it shifts. Then these shifts go to the right."""
 
     def all(self) -> list[int]:
         """Every shift."""
@@ -70,7 +62,7 @@ class Shifts:
             exponents = [[[shift - 1 for shift in cell if shift] for cell in row] for row in exponents]
             remarks.notes.append("0 is an empty cell and shifts count from 1")
         elif (
-            not has_empty
+            not (has_empty or self.has_direction)
             and reading.empty is None
             and len(shifts) == len(exponents) * len(exponents[0])
             and self._has_odd_zeros(reading)
@@ -91,7 +83,7 @@ class Shifts:
     def at(self, lifting: int, scale_from: int | None, remarks: Remarks) -> Exponents:
         """The shifts for this N: scaled as 802.16e does it, or else left to be reduced modulo N."""
         exponents, shifts = self.exponents, self.all()
-        largest = max(shifts, default=0)
+        largest, is_5g = max(shifts, default=0), (len(exponents), len(exponents[0])) in GRAPHS_5G
         if scale_from is not None:
             if largest >= scale_from:
                 raise InputError(f"--scale-from: the shift {largest} is too large for a table of N = {scale_from}")
@@ -103,8 +95,8 @@ class Shifts:
             if count == shifts.count(largest):
                 hint = f"; if {largest} marks an empty cell, pass --empty {largest}"
             reduced = f"{count} shifts, up to {largest}, are reduced modulo N = {lifting}"
-            remarks.warnings.append(reduced + hint if largest > lifting else reduced)
-        if (len(exponents), len(exponents[0])) in SHAPES_5G and lifting not in SIZES_5G:
+            remarks.warnings.append(reduced + hint if largest > lifting and not is_5g else reduced)
+        if is_5g and lifting not in SIZES_5G:
             remarks.warnings.append(f"the table has the shape of a 5G base graph, and 5G has no N = {lifting}")
         for i, row in enumerate(exponents):
             for cell in row:

@@ -52,7 +52,7 @@ def estimates(
         later, is_counted = len(stops) - place - 1, channel.deviation >= deepest.deviation
         own = whole.part(1 / (1 + later + (counting if is_counted else 0)))
         mixture = library.adapted(channel, own.part(ADAPTING))
-        sample, least = weighed(sampler, mixture, own), lone_bit_rate(sampler.graph, spec, channel)
+        sample, least = weighed(sampler, mixture, own), lone_bit_rate(subject.code, spec, channel)
         if is_counted:
             if channel in channels:
                 yield estimated_point(channel, sample, check, curve, ended=False, least=least)

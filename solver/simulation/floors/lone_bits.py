@@ -7,18 +7,20 @@ import numpy as np
 from scipy.special import ndtr
 
 from tradelift.models.specs.decoder import DecoderSpec, largest
-from tradelift.solver.kernels.floors import Graph
+from tradelift.solver.analysis.code import Code, times_sent
 from tradelift.solver.simulation.channel import Channel
 
 
-def lone_bit_rate(graph: Graph, spec: DecoderSpec, channel: Channel) -> float:
+def lone_bit_rate(code: Code, spec: DecoderSpec, channel: Channel) -> float:
     """The probability that a frame has such a bit."""
-    llrs = np.diff(graph.starts)[graph.sent] * spec.llr_cap
+    llrs, times = code.h.sum(axis=0) * spec.llr_cap, times_sent(code)
+    can_fail = times > 0
     if spec.bits:
         llrs = llrs + spec.llr_step / 2
-        llrs = llrs[llrs < largest(spec.bits.channel) * spec.llr_step]
-    if sigma := channel.sigma:
-        lost = ndtr(-1 / sigma - llrs * sigma / 2)
+        can_fail &= llrs < largest(spec.bits.channel) * spec.llr_step
+    if channel.sigma:
+        sigmas = channel.sigma / np.sqrt(times[can_fail])
+        lost = ndtr(-1 / sigmas - llrs[can_fail] * sigmas / 2)
     else:
-        lost = np.where(llrs < channel.hard_llr, channel.crossover or 0, 0)
+        lost = np.where(llrs[can_fail] < channel.hard_llr, channel.crossover or 0, 0)
     return float(-np.expm1(np.log1p(-lost).sum()))

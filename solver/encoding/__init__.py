@@ -1,0 +1,1 @@
+"""Encoders, and test vectors for a decoder."""
