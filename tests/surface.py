@@ -22,6 +22,8 @@ RELEASED, ADDED = (Path(__file__).parent / folder / "surface.txt" for folder in 
 def _parameters(name, function):
     yield f"{name}()"
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.name.startswith("_"):
+            continue
         where = "keyword" if parameter.kind == parameter.KEYWORD_ONLY else place
         yield f"{name}({where}: {parameter.name}{'' if parameter.default is parameter.empty else '='})"
 

@@ -53,7 +53,8 @@ class Code:
     """How many bits are known to be 0. Their columns are no longer in `h`."""
     repeated: Ints = field(default_factory=_no_columns, kw_only=True)
     """The columns that are sent again after all others, in that order."""
-    _mother: Mother | None = field(default=None, kw_only=True, repr=False)
+    _origin: tuple[Sparse, Mother] | None = field(default=None, kw_only=True, repr=False)
+    """The H that was cut, with its mother. It says nothing of another H that `replace` has put in its place."""
 
     @classmethod
     def from_exponents(
@@ -109,7 +110,9 @@ class Code:
         shortened = np.flatnonzero(np.isin(np.arange(self.h.shape[1]), columns))
         code = without_columns(self, shortened, _no_columns(), np.arange(self.h.shape[0]))
         # Without whole block columns, a table is simply a smaller table.
-        return replace(code, _mother=None) if self._mother is None and code.exponents is not None else code
+        size = self.with_blocks().lifting or 1
+        is_table = mother_of(self).code.h is self.h and not (np.bincount(shortened // size) % size).any()
+        return replace(code, _origin=None) if is_table else code
 
     @property
     def sent_length(self) -> int:
@@ -127,7 +130,7 @@ class Code:
         """The block columns that are not sent."""
         blocks, counts = np.unique(self.punctured // (self.lifting or 1), return_counts=True)
         if (counts != (self.lifting or 1)).any():
-            raise InputError("the punctured bits do not fill whole block columns; write .json, .npz or .mat")
+            raise InputError("the punctured bits do not fill whole block columns; .json, .npz and .mat can hold them")
         return list(blocks.tolist())
 
 
@@ -141,8 +144,9 @@ def _begins_circulant(h: Sparse, size: int) -> bool:
 
 def mother_of(code: Code) -> Mother:
     """A code that has lost no column has itself for its mother."""
-    whole = Code(code.h, code.name, code.lifting, code.exponents)
-    return code._mother or Mother(whole, np.arange(code.h.shape[1]), _no_columns())
+    if code._origin is not None and code._origin[0] is code.h:
+        return code._origin[1]
+    return Mother(Code(code.h, code.name, code.lifting, code.exponents), np.arange(code.h.shape[1]), _no_columns())
 
 
 def without_columns(code: Code, shortened: Ints, omitted: Ints, checks: Ints) -> Code:
@@ -154,13 +158,14 @@ def without_columns(code: Code, shortened: Ints, omitted: Ints, checks: Ints) ->
     if kept.sum() == kept[code.punctured].sum():
         raise InputError("every column is punctured or shortened, so nothing would be sent")
     places, (whole, origins, known) = np.cumsum(kept) - 1, mother_of(code)
+    h = code.h[checks][:, np.flatnonzero(kept)]
     cut = Code(
-        code.h[checks][:, np.flatnonzero(kept)],
+        h,
         code.name,
         punctured=places[code.punctured[kept[code.punctured]]],
         shortened=code.shortened + len(shortened),
         repeated=places[code.repeated],
-        _mother=Mother(whole, origins[kept], np.union1d(known, origins[shortened])),
+        _origin=(h, Mother(whole, origins[kept], np.union1d(known, origins[shortened]))),
     )
     blocks = [marks.reshape(-1, code.lifting or 1) for marks in (np.isin(np.arange(code.h.shape[0]), checks), kept)]
     if code.exponents is None or any((marks != marks[:, :1]).any() for marks in blocks):

@@ -1,7 +1,7 @@
 """Cuts a code to an exact message size and length, as TS 38.212 does with redundancy version 0.
 
 The last message bits are shortened. The bits that are neither shortened nor punctured form a circular buffer, which is
-read from its start.
+read from its start. Where it is too long, its last parity bits are left out.
 """
 
 import warnings
@@ -19,6 +19,8 @@ from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.cuts import with_cut
 from tradelift.solver.analysis.message import free_columns
 
+OWN_PUNCTURING = "5G punctures the first two block columns and no others; leave --punctured out"
+
 
 def rate_match(code: Code, message_bits: int, length: int) -> Code:
     """The code cut to so many message bits and sent bits. A 5G base graph also loses its first two block columns."""
@@ -35,7 +37,7 @@ def matched(code: Code, message_bits: int, length: int) -> tuple[Code, str, list
     limits.require(length, limits.MATRIX_SIDE, "sent bits")
     blocks = code.with_blocks()
     code = blocks if blocks.lifting != 1 else code
-    if (graph := _base_graph(code)) is None:
+    if (graph := base_graph(code)) is None:
         return _cut(code, message_bits, length), "it is no 5G base graph, so it is cut at its own N", []
     mother, doubts = _mother_5g(code, graph, message_bits, length), _doubts(code, graph, message_bits, length)
     return _cut(mother, message_bits, length), f"it is cut as 5G cuts base graph {graph.number}", doubts
@@ -49,7 +51,8 @@ def _cut(code: Code, message_bits: int, length: int) -> Code:
     buffer = np.setdiff1d(columns, np.append(shortened, code.punctured))
     if not len(buffer):
         raise InputError("every column is punctured or shortened, so nothing would be sent")
-    unsent = np.setdiff1d(columns, np.append(shortened, buffer[:length]))
+    sent = buffer[np.isin(buffer, message, invert=True).argsort(kind="stable")[:length]]
+    unsent = np.setdiff1d(columns, np.append(shortened, sent))
     omitted = _needless(code, np.setdiff1d(unsent, message))
     cut = Cut(
         shortened=spans_of(shortened),
@@ -66,7 +69,7 @@ def _needless(code: Code, parity: Ints) -> Ints:
     return np.asarray(parity[part[stopping_set(part.T)].sum(axis=0) == 0])
 
 
-def _base_graph(code: Code) -> BaseGraph | None:
+def base_graph(code: Code) -> BaseGraph | None:
     """By its shape, and by the new parity column that each row of the extension has."""
     rows = code.exponents or [[]]
     if (graph := GRAPHS_5G.get((len(rows), len(rows[0])))) is None:
@@ -82,12 +85,12 @@ def _mother_5g(code: Code, graph: BaseGraph, message_bits: int, length: int) -> 
             f"for {message_bits} message bits 5G takes N = {size} with shift set {set_of(size)}, and this table is at"
             f" N = {code.lifting}; give the table with all eight sets, and no --lifting"
         )
-    punctured = code.punctured_blocks() or PUNCTURED_BLOCKS
-    sent_message = np.isin(np.arange(message_bits) // size, punctured, invert=True).sum()
-    rows = max(CORE_ROWS, -(-(length - sent_message) // size)) if set(punctured) == set(PUNCTURED_BLOCKS) else None
-    exponents = (code.exponents or [])[:rows]
+    unsent = len(PUNCTURED_BLOCKS) * size
+    if len(code.punctured) and not np.array_equal(code.punctured, np.arange(unsent)):
+        raise InputError(OWN_PUNCTURING)
+    exponents = (code.exponents or [])[: max(CORE_ROWS, -(-(length - max(message_bits - unsent, 0)) // size))]
     exponents = [row[: graph.message_blocks + len(exponents)] for row in exponents]
-    return Code.from_exponents(exponents, size, code.name, punctured)
+    return Code.from_exponents(exponents, size, code.name, PUNCTURED_BLOCKS)
 
 
 def _doubts(code: Code, graph: BaseGraph, message_bits: int, length: int) -> list[str]:
@@ -96,6 +99,4 @@ def _doubts(code: Code, graph: BaseGraph, message_bits: int, length: int) -> lis
         doubts.append(f"for {message_bits} message bits in {length}, 5G takes base graph {usual}, not {graph.number}")
     if edges != graph.edges:
         doubts.append(f"5G's base graph {graph.number} has {graph.edges} shifts, and this table has {edges}")
-    if tuple(code.punctured_blocks()) not in ((), PUNCTURED_BLOCKS):
-        doubts.append(f"5G punctures the first two block columns, not {code.punctured_blocks()}")
     return doubts

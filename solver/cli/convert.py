@@ -1,7 +1,8 @@
 """`tradelift convert`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -9,6 +10,9 @@ from tradelift.solver.cli import options
 from tradelift.solver.cli.reading import AS_IT_IS, reads_code
 from tradelift.solver.cli.terminal import say
 from tradelift.solver.formats.options import Reading, spans
+
+if TYPE_CHECKING:
+    from tradelift.solver.formats.loaded import Loaded
 
 
 @reads_code
@@ -56,8 +60,8 @@ def command(
             steps.instance_in(file, loaded)
             warnings = save(content, output)
         else:
-            # From one table to another the shifts are turned once, which serves either direction.
-            code, writes_left = steps.code_in(file, loaded), reading.shifts_left and not loaded.takes_direction
+            writes_left = _writes_left(loaded, output)
+            code = steps.code_in(file, loaded)
             if encoder:
                 code, warnings = write_for_encoder(code, output, writes_left)
             else:
@@ -69,3 +73,27 @@ def command(
     if generator:
         steps.report_written(Path(f"{output}.message.json"))
         say(f"The {len(message)} message bits are in columns {spans(message)}, counted from 0.")
+
+
+def _writes_left(loaded: "Loaded", output: Path) -> bool:
+    """Whether `--shifts-left` is about the output. If so, it is taken from the options for reading.
+
+    From one bare table to another the shifts are turned once, which serves either direction. A listing states its
+    direction, so there it matters which side is meant.
+    """
+    from tradelift.solver.formats.tables.listings import LISTINGS
+    from tradelift.solver.formats.tables.shifts import Shifts
+
+    content, is_listing = loaded.content, output.suffix.lower() in LISTINGS
+    if not loaded.reading.shifts_left:
+        return False
+    is_bare = isinstance(content, Shifts) and not (content.has_direction or (content.has_sets and is_listing))
+    if is_bare and is_listing:
+        loaded.remarks.warnings.append(
+            f"--shifts-left is taken to describe this table, and {output} shifts to the right; to write one that shifts"
+            " to the left, convert without the option first"
+        )
+    if is_bare or (isinstance(content, dict) and loaded.has_table and not is_listing):
+        return False
+    loaded.reading = replace(loaded.reading, shifts_left=False)
+    return True

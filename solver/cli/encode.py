@@ -132,7 +132,7 @@ def _write_vectors(
     if count < len(messages):
         warn(f"warning: {count} of {len(messages)} frames were found in {vectors.frames:,}; allow more, or more noise")
     else:
-        warn(f"Found {count} frames that fail, among {vectors.frames:,}." if failing else f"{wrong} frames fail.")
+        warn(f"Failures: {wrong} kept, from {vectors.frames:,} frames.")
     return count, exit_code or (0 if count == len(messages) else steps.EXIT_CODES["unknown"])
 
 
@@ -145,7 +145,7 @@ def _summary(code: "Code", encoder: "Encoder", count: int, as_json: bool) -> str
     if as_json:
         sizes = {"words": count, "message_bits": len(columns), "sent_length": code.sent_length}
         return json.dumps(sizes | {"encoder": encoder.kind, "message_columns": columns, "message_positions": positions})
-    text = f"{count} words of {code.sent_length} bits, by the {encoder.kind} encoder. "
+    text = f"{count} {'word' if count == 1 else 'words'} of {code.sent_length} bits, by the {encoder.kind} encoder. "
     if positions == columns:
         return f"{text}The {len(columns)} message bits stand at {spans(columns)}, counted from 0."
     sent_bits = [bit for bit, place in enumerate(positions) if place is not None]

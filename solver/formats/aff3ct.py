@@ -19,7 +19,7 @@ def flags_needed(item: Code | Result, path: Path) -> list[str]:
     if (suffix := path.suffix.lower()) not in (".alist", ".qc"):
         return []
     code, flags, causes = item if isinstance(item, Code) else Code.from_result(item), [], []
-    if suffix == ".qc" and plain_table(code) is None:
+    if suffix == ".qc" and plain_table(code, suffix) is None:
         return []
     (rows, columns), budget = code.h.shape, Budget.apart(RANK_SECONDS)
     try:

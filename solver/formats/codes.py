@@ -57,16 +57,17 @@ def table_keys(code: Code) -> dict[str, Any]:
     return _keys(_whole_table(code, []))
 
 
-def plain_table(code: Code) -> Code | None:
+def plain_table(code: Code, suffix: str) -> Code | None:
     """H itself in blocks, or None where the table of the mother code serves better."""
-    blocks, (whole, _, shortened) = code.with_blocks(), mother_of(code)
+    blocks, whole = code.with_blocks(), mother_of(code).code
+    size = blocks.lifting or 1
     if whole.h is code.h:
         return blocks
-    size = blocks.lifting or 1
     if blocks.exponents is None or (np.bincount(code.punctured // size) % size).any():
         return None
-    only_shortened = whole.h.shape[1] - len(shortened) == code.sent_length + len(code.punctured)
-    return blocks if size >= (whole.lifting or 1) or (only_shortened and not len(code.repeated)) else None
+    cut = as_table(code)[1] or Cut()
+    loses = cut.omitted or cut.repeated or (cut.punctured and suffix == ".tex")
+    return None if loses and size < (whole.lifting or 1) else blocks
 
 
 def _keys(table: Shifts) -> dict[str, Any]:
@@ -89,7 +90,7 @@ def _shifts(code: Code, warnings: list[str], cut: Cut | None = None) -> Shifts:
 
 
 def _bare_table(code: Code, suffix: str, warnings: list[str], shifts_left: bool) -> str:
-    if (plain := plain_table(code)) is not None:
+    if (plain := plain_table(code, suffix)) is not None:
         table = _shifts(plain, warnings)
         warnings += _lost(code, suffix)
     else:

@@ -41,7 +41,9 @@ def write_for_encoder(code: Code, path: Path, shifts_left: bool) -> tuple[Code, 
     columns = form.information_columns(code.h.shape[1]) + sorted(form.reduced)
     places = np.argsort(columns)
     punctured, repeated = np.sort(places[code.punctured]), in_rounds(places[code.repeated])
-    ready = Code(code.h[form.rows][:, columns], code.name, punctured=punctured, repeated=repeated)
+    ready = Code(
+        code.h[form.rows][:, columns], code.name, punctured=punctured, shortened=code.shortened, repeated=repeated
+    )
     warnings = save(ready, path, shifts_left=shifts_left)
     write_atomically(Path(f"{path}.order.json"), json.dumps({"rows": form.rows, "columns": columns}) + "\n")
     return ready, warnings

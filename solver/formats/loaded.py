@@ -16,7 +16,7 @@ from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.simulation import SimulateInstance
 from tradelift.solver.analysis.code import Code, mother_of
 from tradelift.solver.analysis.cuts import as_table, with_cut
-from tradelift.solver.analysis.rate_matching import matched
+from tradelift.solver.analysis.rate_matching import OWN_PUNCTURING, base_graph, matched
 from tradelift.solver.formats.options import Chosen, Reading, choose, spans
 from tradelift.solver.formats.specs import instance_from, overridden
 from tradelift.solver.formats.tables.bases import Weights
@@ -69,11 +69,6 @@ class Loaded:
     def has_table(self) -> bool:
         """Whether its code is a table of shifts that someone may have written by hand, and no result of ours."""
         return isinstance(self.content, Shifts) or (isinstance(self.content, dict) and "code" in self.content)
-
-    @property
-    def takes_direction(self) -> bool:
-        """Whether `--shifts-left` is about this file: it has a table, and does not say which way that shifts."""
-        return self.has_table and not (isinstance(self.content, Shifts) and self.content.has_direction)
 
     def _is_cut(self) -> bool:
         """Whether the file says more of its bits than which are punctured."""
@@ -132,7 +127,10 @@ class Loaded:
             if whole.lifting not in (None, reading.lifting):
                 raise InputError(f"the file gives N = {whole.lifting}, not {reading.lifting}")
             code = code.with_blocks(reading.lifting) if whole.h is code.h else code
-        size = code.lifting or 1
+        size, whole = code.lifting or 1, mother_of(code).code
+        for option, given in (("--punctured", reading.punctured), ("--shortened", reading.shortened)):
+            if size < (whole.lifting or 1) and given is not None and not str(given).startswith(("bits:", "none")):
+                raise InputError(f"{option}: the file's cut leaves H no block columns; name its columns after bits:")
         blocks = code.h.shape[1] // size
         if reading.punctured is not None:
             chosen = self._noted("punctured", choose("--punctured", reading.punctured, blocks, size))
@@ -143,6 +141,8 @@ class Loaded:
             self.remarks.notes.append("the other columns are numbered without the shortened ones")
         if reading.matched_size is not None:
             try:
+                if reading.punctured is not None and not len(code.punctured) and base_graph(code):
+                    raise InputError(OWN_PUNCTURING)
                 code, note, doubts = matched(code, *reading.matched_size)
             except InputError as error:
                 raise InputError(f"--rate-match: {error}") from None

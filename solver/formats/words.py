@@ -28,7 +28,8 @@ def read_messages(path: Path, width: int) -> Bits:
         is_table = re.fullmatch(r"[01](?:(?:[ \t]*+[,;][ \t]*+|[ \t]++)[01])++[,;]?", line.text)
         bits = re.sub(r"[^01]", "", line.text) if is_table else line.text
         if bits.encode(errors="replace").translate(None, b"01"):
-            place = len(text) - len(text.lstrip().lstrip("01"))
+            other = re.search(r"[^01\s,;]", text)
+            place = other.start() if other else len(text) - len(text.lstrip().lstrip("01"))
             raise line.error(f"character {place + 1} is {text[place]!r}; expected only 0 and 1")
         if len(bits) != width:
             raise line.error(f"expected a message of {width} bits; found {len(bits)}")

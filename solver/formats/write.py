@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -35,9 +36,13 @@ def check_output(path: Path, suffixes: Sequence[str]) -> None:
 
 
 def text_suffixes(path: Path) -> Sequence[str]:
-    """For words and test vectors, which are text under any suffix that names no other format."""
+    """For words and test vectors, which are text under any suffix that names no other format.
+
+    A link without a suffix may be a stream, such as /dev/stdout, and writing would replace it.
+    """
     suffix = path.suffix.lower()
-    return (".txt", ".mem", ".hex", ".npz") if suffix in (*CODES, ".npy", ".xlsx", ".gz") else (suffix,)
+    is_other = suffix in (*CODES, ".npy", ".xlsx", ".gz") or (not suffix and os.path.islink(path))
+    return (".txt", ".mem", ".hex", ".npz") if is_other else (suffix,)
 
 
 def save(

@@ -16,6 +16,8 @@ def check_writable(path: Path) -> None:
     """Fail before a long search, not after it. Only a try tells, since `os.access` ignores the rights of Windows."""
     if os.path.isdir(path):
         raise InputError(f"{path}: cannot write, since it is a folder")
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"{path}: cannot write, since it is a device or a pipe, which a file would replace")
     if not os.path.isdir(path.parent):
         raise InputError(f"{path}: cannot write, since the folder {path.parent} does not exist")
     try:

@@ -1,3 +1,4 @@
+import os
 import re
 from pathlib import Path
 
@@ -125,6 +126,7 @@ def test_random_messages_follow_the_seed_and_the_words_can_be_piped(cli):
         ("0" * 34, "m.txt: line 3: expected a message of 35 bits; found 34"),
         ("0" * 34 + "2", "m.txt: line 3: character 35 is '2'"),
         ("0" * 20 + " " + "1" * 15, "line 3: character 21 is ' '"),
+        ("0 1 2", "line 3: character 5 is '2'"),
         ("#" + "0" * 34, "line 3: character 1 is '#'"),
     ],
 )
@@ -154,6 +156,15 @@ def test_options_that_cannot_work_are_refused(cli, options, cause):
     Path("m.txt").write_text("0\n")
     result = cli("encode", "regular-4-6", *options.split())
     assert (result.code, cause in result.err) == (2, True)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="no named pipes")
+def test_a_pipe_or_a_link_to_a_stream_is_not_replaced(cli):
+    os.mkfifo("pipe.txt")
+    Path("redirected").touch()
+    os.symlink("redirected", "stream")
+    assert [cli("encode", "regular-4-6", "--random", 1, "-o", name).code for name in ("pipe.txt", "stream")] == [2, 2]
+    assert (Path("pipe.txt").is_fifo(), Path("stream").is_symlink()) == (True, True)
 
 
 @pytest.mark.parametrize("failing", [False, True])

@@ -8,6 +8,7 @@ import pytest
 from tests.support import same_code, staircase_code
 from tradelift.models import InputError
 from tradelift.solver import Code, load_code, rate_match, save
+from tradelift.solver.analysis.cuts import cut_of
 
 SUFFIXES = [".h", ".m", ".csv", ".sv"]
 CUT = rate_match(staircase_code(), 30, 45)
@@ -64,9 +65,22 @@ def test_numpy_reads_the_csv_and_a_spreadsheet_finds_no_formula(tmp_path):
     assert same_code(load_code(path), CUT)
 
 
-def test_the_files_own_direction_holds_and_the_option_turns_what_is_written(cli, tmp_path):
-    save(MULTIPLE, "right.h")
-    cli("convert", "right.h", "left.m", "--shifts-left")
+def test_a_csv_takes_spans_as_the_options_do(tmp_path):
+    save(CUT, path := tmp_path / "a.csv")
+    path.write_text(path.read_text().replace("30-34", "20,22-24,30"))
+    assert cut_of(load_code(path)).shortened == [[20, 20], [22, 24], [30, 30]]
+
+
+def test_a_bare_table_is_read_to_the_left_with_a_warning(cli):
+    save(MULTIPLE, "left.qc", shifts_left=True)
+    assert "taken to describe this table" in cli("convert", "left.qc", "a.h", "--shifts-left").err
+    assert same_code(load_code("a.h"), MULTIPLE)
+
+
+@pytest.mark.parametrize("name", ["right.h", "right.json", "right.npz"])
+def test_the_files_own_direction_holds_and_the_option_turns_what_is_written(cli, tmp_path, name):
+    save(MULTIPLE, name)
+    cli("convert", name, "left.m", "--shifts-left")
     assert "shift_direction = -1;" in (text := (tmp_path / "left.m").read_text())
     assert "[0 1 2]" in text
     assert same_code(load_code("left.m", shifts_left=True), MULTIPLE)
@@ -78,16 +92,20 @@ def test_the_files_own_direction_holds_and_the_option_turns_what_is_written(cli,
         (".h", "ROWS 4", "ROWS 5", "line 8: it states 5 rows, and the table has 4"),
         (".h", "LIFTING 7", "LIFTING (7 * 2)", r"line 12: '\*' is not a whole number"),
         (".h", "#define LDPC_A_LIFTING 7", "", "does not state its lifting"),
-        (".h", "{30, 34}", "{30}", r"line 22: shortened\[0\]"),
+        (".h", "{30, 34}", "{30}", "line 22: shortened_bits must be spans"),
         (".sv", "DIRECTION = 1", "DIRECTION = 0", "line 10: shift_direction must be 1 or -1"),
         (".sv", "'{1, 0, 0,", "'{1, 0,", "line 15: expected a 1 or a 0 for each of the 9"),
         (".m", "% The shift", "ldpc_a_lifting = 9;\n%", "line 18: lifting is stated again"),
         (".m", "% The shift", "ldpc_a_punctured_blocks(2) = 1;\n%", "line 18: .* is not run"),
-        (".m", "[30 34];", "[30 34] + 1;", "line 15: .* is not a whole number"),
+        (".m", "[30 34];", "[30 34] + 1;", "line 15: shortened_bits must be spans"),
         (".m", "0;\n];", "0;\n];\nldpc_a_shifts(1) = 0;", "line 25: .* changes the table"),
         (".csv", "# shift_direction = 1\n", "", "does not state its shift_direction"),
         (".h", "OMITTED", "OMITED", "line 27: .* is none of the file's plain statements"),
         (".csv", "omitted_bits", "omitted", "line 17: .* is none of the file's plain statements"),
+        (".csv", "shortened_bits =", "shortened bits:", "line 15: .* is none of the file's plain statements"),
+        (".m", "[30 34]", "[30 31 33 34]", "line 15: shortened_bits must be spans"),
+        (".h", "#include <stdint.h>", "#if 0", "line 5: '#if' is none"),
+        (".h", "LIFTING 7", "LIFTING 07", "line 12: 07 is octal in C"),
         (".csv", "30-34", "30-64", "among 0 to 62"),
     ],
 )

@@ -1,5 +1,6 @@
 import itertools
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,9 +8,21 @@ from scipy import sparse, stats
 
 from tests.support import public_file, same_code, staircase_code
 from tradelift.models import InputError, Settings, SimulationSpec
-from tradelift.solver import Code, encode, inspect, load_code, load_result, rate_match, save, simulate
+from tradelift.solver import (
+    Code,
+    Encoder,
+    encode,
+    inspect,
+    load_code,
+    load_instance,
+    load_result,
+    rate_match,
+    save,
+    simulate,
+)
 from tradelift.solver.analysis.base_graphs import GRAPHS_5G, graph_for
 from tradelift.solver.analysis.cuts import cut_of
+from tradelift.solver.simulation.running import simulate_instance
 
 STAIRS = staircase_code()
 SIZES = [(30, 45), (35, 56), (28, 42), (30, 130), (3, 30), (20, 25)]
@@ -72,12 +85,10 @@ def test_inspect_gives_the_size_and_the_cut_and_warns_of_the_other_graph(cli):
     assert "5G takes base graph 2, not 1" in cli("inspect", public_file("5G_bg1.csv"), "--rate-match", "64,128").err
 
 
+@pytest.mark.filterwarnings("error")
 def test_a_table_of_one_set_serves_only_the_sizes_of_that_set():
     path = public_file("NR_2_6_52.txt")
-    with pytest.warns(UserWarning, match="reduced modulo N = 26$"):
-        assert same_code(
-            load_code(path, rate_match=(200, 400)), load_code(public_file("5G_bg2.csv"), rate_match=(200, 400))
-        )
+    assert same_code(*(load_code(each, rate_match=(200, 400)) for each in (path, public_file("5G_bg2.csv"))))
     with pytest.raises(InputError, match="5G takes N = 11 with shift set 5"):
         load_code(path, rate_match=(64, 128))
     with pytest.raises(InputError, match="up to 3840 message bits"):
@@ -109,6 +120,7 @@ def test_these_formats_hold_the_whole_cut(tmp_path, suffix):
         (".alist", (30, 130), ["7 punctured", "79 repeated", "5 shortened"]),
         (".qc", (35, 60), ["4 repeated"]),
         (".qc", (30, 45), ["mother code, since .qc cannot mark these bits: shortened 30-34; omitted 57-62."]),
+        (".tex", (30, 51), ["with N = 1", "7 punctured", "5 shortened", "graphicx"]),
         (".tex", (30, 45), ["shortened 30-34; punctured 0-6; omitted 57-62."]),
     ],
 )
@@ -116,6 +128,34 @@ def test_the_others_say_what_is_lost(tmp_path, suffix, size, lost):
     warnings = save(code := rate_match(STAIRS, *size), path := tmp_path / f"a{suffix}")
     assert all(part in warning for part, warning in zip(lost, warnings, strict=True))
     assert same_code(load_code(path), code) == (suffix in (".npz", ".mat"))
+
+
+def test_a_message_bit_that_stands_late_is_never_cut_off():
+    code = load_code("regular-4-6")
+    assert Encoder(code).message_columns[-1] >= 64
+    assert inspect(rate_match(code, 36, 64)).dimension == 36
+
+
+@pytest.mark.parametrize("punctured", ["none", "0", "bits:0-9"])
+def test_5g_is_not_punctured_in_another_way(punctured):
+    path = public_file("5G_bg2.csv")
+    assert same_code(load_code(path, rate_match=(20, 50), punctured="0,1"), load_code(path, rate_match=(20, 50)))
+    with pytest.raises(InputError, match="leave --punctured out"):
+        load_code(path, rate_match=(20, 50), punctured=punctured)
+
+
+def test_columns_of_a_cut_file_are_not_taken_for_bits_in_silence(tmp_path):
+    save(rate_match(STAIRS, 30, 45), path := tmp_path / "a.json")
+    assert load_code(path, punctured="bits:0,1").punctured.tolist() == [0, 1]
+    with pytest.raises(InputError, match="no block columns"):
+        load_code(path, punctured=[0, 1])
+
+
+def test_shortening_keeps_the_mother_only_within_blocks_and_only_for_its_own_h(tmp_path):
+    some, block = Code(STAIRS.h).shorten(range(5)), Code(STAIRS.h).shorten(range(7))
+    for code, columns in ((some, 9), (block, 8), (replace(some, h=some.h[:20]), 58)):
+        save(code, path := tmp_path / "a.toml")
+        assert (same_code(load_code(path), code), len(load_instance(path).base.matrix[0])) == (True, columns)
 
 
 def test_a_cut_code_can_be_cut_again():
@@ -194,9 +234,6 @@ def test_a_curve_is_resumed_only_with_the_same_repeats(cli):
 
 
 def test_an_instance_simulates_the_cut_code_of_its_file(cli, tmp_path):
-    from tradelift.solver import load_instance
-    from tradelift.solver.simulation.running import simulate_instance
-
     save(code := rate_match(STAIRS, 30, 130), "a.h")
     (tmp_path / "run.toml").write_text('code_file = "a.h"\n[simulate]\nebn0 = [0]\n')
     save(simulate_instance(load_instance("run.toml"), Settings(), previous=None, on_progress=id), "r.json")

@@ -95,7 +95,10 @@ class Shifts:
             if count == shifts.count(largest):
                 hint = f"; if {largest} marks an empty cell, pass --empty {largest}"
             reduced = f"{count} shifts, up to {largest}, are reduced modulo N = {lifting}"
-            remarks.warnings.append(reduced + hint if largest > lifting and not is_5g else reduced)
+            if is_5g and lifting in SIZES_5G:
+                remarks.notes.append(f"{reduced}, as in 5G")
+            else:
+                remarks.warnings.append(reduced + hint if largest > lifting else reduced)
         if is_5g and lifting not in SIZES_5G:
             remarks.warnings.append(f"the table has the shape of a 5G base graph, and 5G has no N = {lifting}")
         for i, row in enumerate(exponents):

@@ -24,6 +24,12 @@ IN_CODE = re.compile(
     r"([^;\[{\n]*+(?:\[[^\]]*+\][^;\n]*+|\{[^;]*+)?);?"
 )
 IN_COMMENT = re.compile(rf"(?im)^[ \t\"]*+#[ \t]*+({NAMES})[ \t]*+=([^\"\n]*+)")
+OTHER_CODE = re.compile(r"(?i)\bldpc_\w++(?<!_shifts)\s*+(?:[(\[][^=\n]{0,99}|[-+*/])?=(?!=)")
+OTHER_COMMENT = re.compile(
+    r"(?im)^[ \t\"]*+(?:[#`](?:if|ifdef|else|elif|elsif|undef)\b"
+    rf"|#[ \t]*+(?!(?:{NAMES})[ \t]*+=)(?:\w++[ \t]*+=|(?:{'|'.join(Cut.model_fields)})[a-z_ -]{{0,20}}[:= ]) *+\d)"
+)
+"""A condition of the preprocessor, or a comment that looks like a statement."""
 FRAME = re.compile(r"(?m)^[ \t]*+(?:package \w+;|endpackage\b.*|#endif\b.*)")
 SIZE = range(1, limits.MATRIX_SIDE + 1), f"a whole number from 1 to {limits.MATRIX_SIDE:,}"
 ALLOWED: dict[str, tuple[Container[int], str]] = {
@@ -86,9 +92,26 @@ def _numbers(name: str, found: list[Line]) -> tuple[Line, list[int]]:
     line, *others = found
     if others:
         raise others[0].error(f"{name} is stated again, after line {line.number}; keep one code in a file")
-    has_dashes = name.endswith("_bits") and not re.search(r"[\[{]", line.text)
-    words = re.sub(r"(?<=\d)-(?=\d)", " ", line.text) if has_dashes else line.text
-    return line, [line.whole(word) for word in re.findall(r"[^\s,;(){}\[\]]+", words.replace("'{", "{"))]
+    words = re.findall(
+        r"[^\s,;(){}\[\]]+", _in_pairs(name, line) if name.endswith("_bits") else line.text.replace("'{", "{")
+    )
+    if padded := [word for word in words if re.match(r"-?0\d", word)]:
+        raise line.error(f"{padded[0][:30]} is octal in C, and decimal elsewhere; write it without the first 0")
+    return line, [line.whole(word) for word in words]
+
+
+def _in_pairs(name: str, line: Line) -> str:
+    """Spans as 3-5,9 in a comment, or as rows of two in brackets."""
+    text = line.text.replace("'{", "{").strip(" \t,;")
+    if not text.startswith(("[", "{")):
+        spans = [re.fullmatch(r"(\d+)(?:-(\d+))?", part) for part in re.split(r"[\s,;]+", text) if part]
+        if all(spans):
+            return " ".join(f"{span[1]} {span[2] or span[1]}" for span in spans if span)
+    else:
+        rows = re.split(r"[;\n]" if text[0] == "[" else r"\}", text.strip("[]"))
+        if all(len(re.findall(r"[^\s,{]+", row)) in (0, 2) for row in rows):
+            return text
+    raise line.error(f"{name} must be spans of a first and a last column; got {' '.join(text.split())[:40]!r}")
 
 
 def _single(stated: Statements, name: str) -> int:
@@ -102,11 +125,9 @@ def _single(stated: Statements, name: str) -> int:
 
 
 def _refuse_unknown(text: Text, rest: str) -> None:
-    """Nothing is run, and a statement whose name is misspelt would be lost."""
-    in_code = r"(?i)\bldpc_\w++(?<!_shifts)\s*+(?:[(\[][^=\n]{0,99}|[-+*/])?=(?!=)"
-    in_comment = rf"(?im)^[ \t\"]*+#[ \t]*+(?!(?:{NAMES})\b)\w++[ \t]*+=(?=[ \t]*+\d)"
-    for pattern, source in ((in_code, rest), (in_comment, text.content)):
-        if unknown := re.search(pattern, source):
+    """Nothing is run, and a statement that is misspelt would be lost."""
+    for pattern, source in ((OTHER_CODE, rest), (OTHER_COMMENT, text.content)):
+        if unknown := pattern.search(source):
             line = Line(source.count("\n", 0, unknown.start()) + 1, "")
             raise line.error(f"{unknown[0].strip()[:50]!r} is none of the file's plain statements, and is not run")
 
