@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
+VENV ?= $(PYTHON) -m venv
 PIP ?= $(BIN)/python -m pip
 OLDEST ?= 3.11
 # The newest Python for which ortools has wheels.
 NEWEST ?= 3.14
+# A third of the dependencies' source, which no process imports or only one does.
+SELDOM_IMPORTED := /(tests|pip|setuptools|mypyc?|trio|devtools|bidi|lexers|cuda|dask/(array|bag|dataframe)|varLib|feaLib)/
 TESTS ?= --numprocesses 2
 
 .PHONY: install demo test test-versions test-oldest test-newest lint lint-systems bench pins
@@ -14,9 +17,9 @@ install: $(READY)
 # pip would compile the dependencies on one core, with their tests.
 # mypy and editors find the packages under their installed names through the links.
 $(READY): pyproject.toml requirements.txt
-	$(PYTHON) -m venv .venv
+	$(VENV) .venv
 	$(PIP) install --quiet --no-deps --no-compile --requirement requirements.txt
-	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib models solver
+	-$(BIN)/python -m compileall -qq -j 0 -x '$(SELDOM_IMPORTED)' .venv/lib models solver
 	$(PIP) install --quiet --no-deps --editable .
 	mkdir -p .venv/links/tradelift
 	for part in instances models solver; do ln -sfn ../../../$$part .venv/links/tradelift/$$part; done

@@ -81,13 +81,14 @@ def test_a_batch_waits_for_workers_shares_a_hard_instance_and_outlives_a_worker_
 
 
 def test_the_frames_of_a_point_spread_over_the_workers_and_a_lost_one_changes_no_count(cluster, tmp_path):
-    goal = {"ebn0": [3, 9], "bits": [5, 5, 7], "iterations": 2, "schedule": "layered", "max_frames": 40_000_000}
+    goal = {"ebn0": [3, 9], "bits": [5, 5, 7], "iterations": 2, "schedule": "layered", "max_frames": 17_000_000}
     code = array_code(2, 4, 5)
     spec = {"code": {"lifting": 5, "exponents": code.exponents}, "simulate": goal | {"frame_errors": 10**6}}
     (tmp_path / "long.json").write_text(json.dumps(spec))
     workers, out = {name: cluster.worker(name) for name in "ab"}, tmp_path / "out"
-    run = Background(lambda: batch([tmp_path / "long.json"], out, Settings(seed=5), scheduler=cluster.address))
     with distributed.Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=90)
+        run = Background(lambda: batch([tmp_path / "long.json"], out, Settings(seed=5), scheduler=cluster.address))
         wait_for(lambda: sum(map(bool, client.processing().values())) == 2)
         workers["a"].kill()
     assert run.result().rows[0].status == "feasible"

@@ -199,8 +199,11 @@ def test_failure_under_a_group_is_not_non_existence():
     assert find(0.5, block_size=4, group_size=1, groups=7, regular=True, girth=30).status == "unknown"
 
 
-def test_reproduce_marks_the_papers_errors_and_nothing_else():
-    differing = {(figure.instance, figure.figure): figure.computed for figure in reproduce() if not figure.agrees}
+def test_reproduce_marks_the_papers_errors_and_nothing_else(cli, monkeypatch):
+    figures = reproduce()
+    monkeypatch.setattr("tradelift.solver.reproduce", lambda: figures)
+    assert f"16 of {len(figures)} figures differ" in cli("reproduce").out
+    differing = {(figure.instance, figure.figure): figure.computed for figure in figures if not figure.agrees}
     assert differing["dgdd-4-16", "girth"] == 8
     assert differing["coupled-printed", "girth"] == 4
     assert differing["dgdd-2-10", "C"] == "120×180"
