@@ -37,7 +37,7 @@ def public_file(name):
 
 def same_code(one, other):
     """In H, and in how each column is sent."""
-    marks = [(code.h.shape, code.punctured.tolist(), code.repeated.tolist()) for code in (one, other)]
+    marks = [(code.h.shape, code.punctured.tolist(), sorted(code.repeated)) for code in (one, other)]
     return marks[0] == marks[1] and not (one.h != other.h).nnz
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from tradelift.models import limits
-from tradelift.models.arrays import Ints, Sparse
+from tradelift.models.arrays import Ints, Sparse, runs
 from tradelift.models.errors import InputError
 from tradelift.models.notebook import html_shifts
 from tradelift.models.results.common import CodeSize, LiftedResult, Result
@@ -52,7 +52,7 @@ class Code:
     shortened: int = 0
     """How many bits are known to be 0. Their columns are no longer in `h`."""
     repeated: Ints = field(default_factory=_no_columns, kw_only=True)
-    """The columns that are sent again after all others, in that order."""
+    """The columns that are sent again after all others, once for each time that they are listed."""
     _origin: tuple[Sparse, Mother] | None = field(default=None, kw_only=True, repr=False)
     """The H that was cut, with its mother. It says nothing of another H that `replace` has put in its place."""
 
@@ -180,9 +180,15 @@ def size_of(code: Code, wanted: Callable[[], bool] = lambda: True) -> CodeSize:
     return size.model_copy(update={"rate": size.dimension / code.sent_length})
 
 
+def in_rounds(columns: Ints) -> Ints:
+    """The order of repeated bits: each round sends those that are still due, from first to last."""
+    different, counts = np.unique(columns, return_counts=True)
+    return np.repeat(different, counts)[runs(np.zeros_like(counts), counts).argsort(kind="stable")]
+
+
 def sent_order(code: Code) -> Ints:
     """The column of H for each bit that is sent."""
-    return np.append(np.flatnonzero(sent_columns(code)), code.repeated)
+    return np.append(np.flatnonzero(sent_columns(code)), in_rounds(code.repeated))
 
 
 def times_sent(code: Code) -> Ints:

@@ -9,7 +9,7 @@ from tradelift.models.arrays import Ints, runs, spans_of
 from tradelift.models.errors import InputError
 from tradelift.models.matrices.peeling import stopping_set
 from tradelift.models.specs.cut import Cut
-from tradelift.solver.analysis.code import Code, mother_of, without_columns
+from tradelift.solver.analysis.code import Code, in_rounds, mother_of, without_columns
 
 
 def with_cut(mother: Code, cut: Cut | None) -> Code:
@@ -17,7 +17,7 @@ def with_cut(mother: Code, cut: Cut | None) -> Code:
     if cut is None:
         return mother
     columns = {fate: _columns(fate, spans, mother.h.shape[1]) for fate, spans in cut}
-    punctured, repeated = np.union1d(mother.punctured, columns["punctured"]), in_rounds(columns["repeated"])
+    punctured, repeated = np.union1d(mother.punctured, columns["punctured"]), columns["repeated"]
     shortened, omitted = np.unique(columns["shortened"]), np.unique(columns["omitted"])
     if len(both := np.intersect1d(repeated, np.append(punctured, omitted))):
         raise InputError(f"column {both[0]} of H is repeated, but is not sent")
@@ -36,7 +36,7 @@ def cut_of(code: Code) -> Cut | None:
         shortened=spans_of(shortened),
         punctured=spans_of(kept[np.sort(code.punctured)]),
         omitted=spans_of(np.setdiff1d(np.arange(whole.h.shape[1]), np.append(kept, shortened))),
-        repeated=spans_of(kept[code.repeated]),
+        repeated=spans_of(kept[in_rounds(code.repeated)]),
     )
     return cut if cut != Cut() else None
 
@@ -49,12 +49,6 @@ def as_table(code: Code) -> tuple[Code, Cut | None]:
     in_block = np.bincount(blocks)[blocks] == (whole.lifting or 1)
     rest = (cut_of(code) or Cut()).model_copy(update={"punctured": spans_of(punctured[~in_block])})
     return replace(whole, name=code.name, punctured=punctured[in_block]), rest if rest != Cut() else None
-
-
-def in_rounds(columns: Ints) -> Ints:
-    """The order of repeated bits: each round sends those that are still due, from first to last."""
-    different, counts = np.unique(columns, return_counts=True)
-    return np.repeat(different, counts)[runs(np.zeros_like(counts), counts).argsort(kind="stable")]
 
 
 def _columns(fate: str, spans: list[list[int]], width: int) -> Ints:

@@ -7,7 +7,6 @@ import numpy as np
 
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code
-from tradelift.solver.analysis.cuts import in_rounds
 from tradelift.solver.analysis.systematic import echelon
 from tradelift.solver.formats.generator import write_generator
 from tradelift.solver.formats.write import save
@@ -40,7 +39,7 @@ def write_for_encoder(code: Code, path: Path, shifts_left: bool) -> tuple[Code, 
         raise InputError("H is all zero, so there is nothing to encode with")
     columns = form.information_columns(code.h.shape[1]) + sorted(form.reduced)
     places = np.argsort(columns)
-    punctured, repeated = np.sort(places[code.punctured]), in_rounds(places[code.repeated])
+    punctured, repeated = np.sort(places[code.punctured]), places[code.repeated]
     ready = Code(
         code.h[form.rows][:, columns], code.name, punctured=punctured, shortened=code.shortened, repeated=repeated
     )

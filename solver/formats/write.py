@@ -98,7 +98,9 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 def _content(item: Result | Code | Instance | Simulation, path: Path, warnings: list[str], left: bool) -> str | bytes:
     suffix = path.suffix.lower()
-    if isinstance(item, Code) and suffix in (".toml", ".json"):
+    if isinstance(item, Code):
+        if suffix not in (".toml", ".json"):
+            return code_content(item, path, warnings, left)
         item = as_instance(item, warnings)
     if isinstance(item, Result) and (own := item.output_keys(suffix)) is not None:
         Code.from_result(item)
@@ -106,12 +108,10 @@ def _content(item: Result | Code | Instance | Simulation, path: Path, warnings: 
     if isinstance(item, Instance):
         keys = item.model_dump(mode="json", exclude_defaults=True)
         return instance_to_toml(item) if suffix == ".toml" else json.dumps(keys) + "\n"
-    if suffix == ".json" and not isinstance(item, Code):
+    if suffix == ".json":
         return to_json(item)
     if isinstance(item, Simulation):
         return csv_text([COLUMNS, *(list(record.values()) for record in item.records())])
-    if isinstance(item, Code):
-        return code_content(item, path, warnings, left)
     code = Code.from_result(item)
     if suffix == ".toml":
         keys = item.spec.model_dump(exclude_defaults=True)

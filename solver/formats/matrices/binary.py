@@ -16,7 +16,6 @@ from tradelift.models import limits
 from tradelift.models.arrays import Ints
 from tradelift.models.errors import InputError
 from tradelift.solver.analysis.code import Code, sent_columns
-from tradelift.solver.analysis.cuts import in_rounds
 from tradelift.solver.formats.options import Purpose, one_named
 from tradelift.solver.formats.source import check_archive, damage_reported
 from tradelift.solver.formats.tables.table import Row, Table
@@ -180,7 +179,7 @@ def _repeated(variables: Mapping[str, Any], columns: int, punctured: Ints) -> In
     if len(repeats) != columns or (repeats != abs(repeats) // 1).any() or repeats[punctured].any():
         raise InputError(f"'repeats' must have a whole number from 0 for each of the {columns} columns, 0 if unsent")
     limits.require(int(repeats.sum(dtype=float)), limits.MATRIX_SIDE, "repeated bits")
-    return in_rounds(np.repeat(np.arange(columns), repeats.astype(np.int64)))
+    return np.repeat(np.arange(columns), repeats.astype(np.int64))
 
 
 def _unsent(variables: Mapping[str, Any], columns: int) -> Any:

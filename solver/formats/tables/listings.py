@@ -24,7 +24,7 @@ MEANINGS = {
     "shortened_bits": "Known to be 0 and not sent",
     "punctured_bits": "Further bits that are not sent",
     "omitted_bits": "Parity bits that are left out with their checks",
-    "repeated_bits": "Sent again after all others in this order",
+    "repeated_bits": "Sent again after all others in rising rounds",
 }
 """They have no comma or semicolon, so that each stays one cell of a spreadsheet."""
 SPANS = "first and last column of each span (from 0)"
