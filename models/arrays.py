@@ -56,3 +56,8 @@ def spans_of(numbers: Ints) -> list[list[int]]:
     """The first and the last of each stretch that counts up."""
     firsts = np.flatnonzero(np.diff(numbers, prepend=numbers[:1]) != 1)
     return list(np.c_[numbers[firsts], numbers[np.roll(firsts, -1) - 1]].tolist())
+
+
+def fills_blocks(columns: Ints, size: int) -> bool:
+    """Whether these different columns make up whole blocks of this size."""
+    return not (np.bincount(columns // size) % size).any()

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from tradelift.models import limits
-from tradelift.models.arrays import Ints, Sparse, runs
+from tradelift.models.arrays import Ints, Sparse, fills_blocks, runs
 from tradelift.models.errors import InputError
 from tradelift.models.notebook import html_shifts
 from tradelift.models.results.common import CodeSize, LiftedResult, Result
@@ -110,8 +110,7 @@ class Code:
         shortened = np.flatnonzero(np.isin(np.arange(self.h.shape[1]), columns))
         code = without_columns(self, shortened, _no_columns(), np.arange(self.h.shape[0]))
         # Without whole block columns, a table is simply a smaller table.
-        size = self.with_blocks().lifting or 1
-        is_table = mother_of(self).code.h is self.h and not (np.bincount(shortened // size) % size).any()
+        is_table = not has_mother(self) and fills_blocks(shortened, self.with_blocks().lifting or 1)
         return replace(code, _origin=None) if is_table else code
 
     @property
@@ -123,7 +122,7 @@ class Code:
         whole, (rows, columns) = mother_of(self).code, self.h.shape
         caption = f"{self.name}: H is {rows}×{columns}, and {self.sent_length} bits are sent"
         if whole.lifting is not None:
-            caption += f". The shifts{'' if whole.h is self.h else ' of its mother code'}, for N = {whole.lifting}:"
+            caption += f". The shifts{' of its mother code' if has_mother(self) else ''}, for N = {whole.lifting}:"
         return html_shifts(caption, whole.exponents)
 
     def punctured_blocks(self) -> list[int]:
@@ -147,6 +146,11 @@ def mother_of(code: Code) -> Mother:
     if code._origin is not None and code._origin[0] is code.h:
         return code._origin[1]
     return Mother(Code(code.h, code.name, code.lifting, code.exponents), np.arange(code.h.shape[1]), _no_columns())
+
+
+def has_mother(code: Code) -> bool:
+    """Whether it was cut from another matrix."""
+    return mother_of(code).code.h is not code.h
 
 
 def without_columns(code: Code, shortened: Ints, omitted: Ints, checks: Ints) -> Code:
@@ -176,8 +180,7 @@ def without_columns(code: Code, shortened: Ints, omitted: Ints, checks: Ints) ->
 
 def size_of(code: Code, wanted: Callable[[], bool] = lambda: True) -> CodeSize:
     """Its rank, and the dimension and rate of what is sent. Raises TimeoutError once `wanted` is false."""
-    size = code_size(code.h, code.punctured, wanted)
-    return size.model_copy(update={"rate": size.dimension / code.sent_length})
+    return code_size(code.h, code.punctured, wanted, len(code.repeated))
 
 
 def in_rounds(columns: Ints) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from tradelift.models import limits
-from tradelift.models.arrays import Ints, Sparse, from_rows, row_lists
+from tradelift.models.arrays import Ints, Sparse, fills_blocks, from_rows, row_lists
 from tradelift.models.matrices.peeling import stopping_set
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.rank import nullity
@@ -69,8 +69,7 @@ def sent_code(code: Code, wanted: Callable[[], bool] = lambda: True) -> SentCode
         limits.require(ones, limits.MATRIX_ONES, "ones of H with its punctured columns eliminated")
     places = np.searchsorted(columns, np.fromiter(chain.from_iterable(map(sorted, rows)), np.int64))
     h = from_rows(places, map(len, rows), len(columns))
-    whole_blocks = not (np.bincount(code.punctured // block) % block).any()
-    return SentCode(h, columns, block if whole_blocks else 1, pivots)
+    return SentCode(h, columns, block if fills_blocks(code.punctured, block) else 1, pivots)
 
 
 def unrolled(code: Code) -> Code:

@@ -18,12 +18,15 @@ LANES = 1024
 """How many candidate sums are carried through the matrix at a time."""
 
 
-def code_size(h: Sparse, punctured: Ints | None = None, wanted: Callable[[], bool] = lambda: True) -> CodeSize:
+def code_size(
+    h: Sparse, punctured: Ints | None = None, wanted: Callable[[], bool] = lambda: True, repeats: int = 0
+) -> CodeSize:
     """Length and rank of H, and the dimension and rate of the code that is sent without the punctured columns."""
     (rows, length), rank = h.shape, gf2_rank(h, wanted)
     unsent, lost = (0, 0) if punctured is None else (len(punctured), nullity(h[:, punctured], wanted))
     dimension = length - rank - lost
-    return CodeSize(rows=rows, length=length, rank=rank, dimension=dimension, rate=dimension / (length - unsent))
+    rate = dimension / (length - unsent + repeats)
+    return CodeSize(rows=rows, length=length, rank=rank, dimension=dimension, rate=rate)
 
 
 def nullity(h: Sparse, wanted: Callable[[], bool] = lambda: True) -> int:

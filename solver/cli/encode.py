@@ -74,7 +74,7 @@ def command(
     if spec is None:
         count, exit_code = _write_words(encoder, bits, output or []), 0
     else:
-        count, exit_code = _write_vectors(code, bits, spec, settings, failing, output or [])
+        count, exit_code = _write_vectors(encoder, code, bits, spec, settings, failing, output or [])
     (say if output else warn)(_summary(code, encoder, count, as_json))
     raise Exit(exit_code)
 
@@ -113,16 +113,23 @@ def _write_words(encoder: "Encoder", messages: "Bits", outputs: list[Path]) -> i
 
 
 def _write_vectors(
-    code: "Code", messages: "Bits", spec: "SimulationSpec", settings: "Settings", failing: bool, outputs: list[Path]
+    encoder: "Encoder",
+    code: "Code",
+    messages: "Bits",
+    spec: "SimulationSpec",
+    settings: "Settings",
+    failing: bool,
+    outputs: list[Path],
 ) -> tuple[int, int]:
     """The frames that were written, and the exit code."""
-    from tradelift.solver import Interrupted, Vectors, decoder_vectors, save
+    from tradelift.solver import Interrupted, Vectors, save
     from tradelift.solver.cli import steps
+    from tradelift.solver.encoding.vectors import vectors_with
     from tradelift.solver.runtime.signals import INTERRUPTED
 
     try:
         with live("looking for frames that fail" if failing else "decoding"):
-            vectors, exit_code = decoder_vectors(code, messages, spec, settings, failing=failing), 0
+            vectors, exit_code = vectors_with(encoder, code, messages, spec, settings, failing), 0
     except Interrupted as stop:
         assert isinstance(stop.result, Vectors)
         vectors, exit_code = stop.result, INTERRUPTED

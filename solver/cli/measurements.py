@@ -5,7 +5,7 @@ from typing import Any
 from tradelift.models.results.codes import Inspection, TrappingRange
 from tradelift.solver.cli.summaries import of_cycle
 from tradelift.solver.cli.terminal import table
-from tradelift.solver.formats.options import spans_text
+from tradelift.solver.formats.options import cut_text
 
 ENCODERS = {
     "triangular": "triangular, in linear time",
@@ -65,8 +65,10 @@ def of_inspection(found: Inspection) -> str:
     if found.shortened:
         rows.append(("shortened", f"{found.shortened} bits, which H and all figures leave out"))
     if found.cut is not None:
-        fates = "; ".join(f"{fate} {spans_text(spans)}" for fate, spans in found.cut if spans)
-        rows += [("sent", f"{found.sent_length} bits"), ("mother code's bits" if is_cut else "bits", fates)]
+        rows += [
+            ("sent", f"{found.sent_length} bits"),
+            ("mother code's bits" if is_cut else "bits", cut_text(found.cut)),
+        ]
     rows.append(("encoder", ENCODERS[found.encoder or "general"]))
     rows.append(("girth", f"{found.girth or 'no cycle'}"))
     if found.girth and found.shortest_cycle:

@@ -53,9 +53,16 @@ def decoder_vectors(
     With `failing`, each message is sent until a bit of its codeword is decoded wrongly. `spec.max_frames` or the time
     limit may end that, and then the other messages are left out.
     """
+    return vectors_with(Encoder(code), code, messages, spec, settings or Settings(), failing)
+
+
+def vectors_with(
+    encoder: Encoder, code: Code, messages: ArrayLike, spec: SimulationSpec, settings: Settings, failing: bool
+) -> Vectors:
+    """The same, for a caller that has the code's encoder already."""
     if len(spec.levels) != 1 or spec.method != "counting":
         raise InputError(f"test vectors are drawn at one noise level, by counting; got {spec.levels} by {spec.method}")
-    settings, rate, encoder = settings or Settings(), checked_size(code).rate, Encoder(code)
+    rate = checked_size(code).rate
     bits = np.atleast_2d(checked_messages(messages, len(encoder.message_columns)))
     limits.require(len(bits) * max(code.h.shape[1], code.sent_length), limits.VECTOR_VALUES, "frames × bits")
     codewords = encoder.codewords(bits)

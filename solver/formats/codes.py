@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from tradelift.models.arrays import fills_blocks
 from tradelift.models.errors import InputError
 from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.instance import Instance
-from tradelift.solver.analysis.code import Code, mother_of
+from tradelift.solver.analysis.code import Code, has_mother, mother_of
 from tradelift.solver.analysis.cuts import as_table, cut_of
 from tradelift.solver.formats.matrices.alist import write_alist
-from tradelift.solver.formats.options import spans_text
+from tradelift.solver.formats.options import cut_text
 from tradelift.solver.formats.specs import validated
 from tradelift.solver.formats.tables.latex import write_latex
 from tradelift.solver.formats.tables.listings import LISTINGS, write_listing
@@ -26,23 +25,20 @@ WHOLE = f".json, .toml, {', '.join(LISTINGS)}"
 
 def code_content(code: Code, path: Path, warnings: list[str], shifts_left: bool) -> str | bytes:
     """In a format of matrices or of tables."""
-    match suffix := path.suffix.lower():
-        case ".alist":
-            warnings += _lost(code, suffix)
-            return write_alist(code.h)
-        case ".mtx":
-            from tradelift.solver.formats.matrices.market import write_market
+    if (suffix := path.suffix.lower()) in LISTINGS:
+        return write_listing(_whole_table(code, warnings), code.name, path, shifts_left)
+    if suffix in (".qc", ".tex"):
+        return _bare_table(code, suffix, warnings, shifts_left)
+    warnings += _lost(code, suffix)
+    if suffix == ".alist":
+        return write_alist(code.h)
+    if suffix == ".mtx":
+        from tradelift.solver.formats.matrices.market import write_market
 
-            warnings += _lost(code, suffix)
-            return write_market(code.h)
-        case ".npz" | ".mat":
-            from tradelift.solver.formats.matrices.binary import write_mat, write_npz
+        return write_market(code.h)
+    from tradelift.solver.formats.matrices.binary import write_mat, write_npz
 
-            warnings += _lost(code, suffix)
-            return (write_npz if suffix == ".npz" else write_mat)(code)
-        case ".qc" | ".tex":
-            return _bare_table(code, suffix, warnings, shifts_left)
-    return write_listing(_whole_table(code, warnings), code.name, path, shifts_left)
+    return (write_npz if suffix == ".npz" else write_mat)(code)
 
 
 def as_instance(code: Code, warnings: list[str]) -> Instance:
@@ -61,9 +57,9 @@ def plain_table(code: Code, suffix: str) -> Code | None:
     """H itself in blocks, or None where the table of the mother code serves better."""
     blocks, whole = code.with_blocks(), mother_of(code).code
     size = blocks.lifting or 1
-    if whole.h is code.h:
+    if not has_mother(code):
         return blocks
-    if blocks.exponents is None or (np.bincount(code.punctured // size) % size).any():
+    if blocks.exponents is None or not fills_blocks(code.punctured, size):
         return None
     cut = as_table(code)[1] or Cut()
     loses = cut.omitted or cut.repeated or (cut.punctured and suffix == ".tex")
@@ -95,8 +91,7 @@ def _bare_table(code: Code, suffix: str, warnings: list[str], shifts_left: bool)
         warnings += _lost(code, suffix)
     else:
         table = _whole_table(code, warnings)
-        lost = (table.cut if suffix == ".qc" else cut_of(code)) or Cut()
-        fates = "; ".join(f"{fate} {spans_text(spans)}" for fate, spans in lost if spans)
+        fates = cut_text((table.cut if suffix == ".qc" else cut_of(code)) or Cut())
         warnings.append(f"this is the mother code, since {suffix} cannot mark these bits: {fates}. {WHOLE} can")
     exponents, lifting = table.exponents, table.lifting or 1
     if shifts_left:

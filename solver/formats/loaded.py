@@ -14,7 +14,7 @@ from tradelift.models.results.common import Answer, LiftedResult, Result
 from tradelift.models.results.rates import Simulation
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.simulation import SimulateInstance
-from tradelift.solver.analysis.code import Code, mother_of
+from tradelift.solver.analysis.code import Code, has_mother, mother_of
 from tradelift.solver.analysis.cuts import as_table, with_cut
 from tradelift.solver.analysis.rate_matching import OWN_PUNCTURING, base_graph, matched
 from tradelift.solver.formats.options import Chosen, Reading, choose, spans
@@ -126,7 +126,7 @@ class Loaded:
             whole = mother_of(code).code
             if whole.lifting not in (None, reading.lifting):
                 raise InputError(f"the file gives N = {whole.lifting}, not {reading.lifting}")
-            code = code.with_blocks(reading.lifting) if whole.h is code.h else code
+            code = code if has_mother(code) else code.with_blocks(reading.lifting)
         size, whole = code.lifting or 1, mother_of(code).code
         for option, given in (("--punctured", reading.punctured), ("--shortened", reading.shortened)):
             if size < (whole.lifting or 1) and given is not None and not str(given).startswith(("bits:", "none")):

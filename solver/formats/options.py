@@ -115,10 +115,14 @@ def spans(numbers: list[int], most: int = 8) -> str:
     """Rising numbers as the options take them, such as 0-35,40."""
     firsts = [n for k, n in enumerate(numbers) if not k or numbers[k - 1] != n - 1]
     lasts = [n for k, n in enumerate(numbers, start=1) if k == len(numbers) or numbers[k] != n + 1]
-    return spans_text(zip(firsts, lasts, strict=True), most)
+    return _spans_text(zip(firsts, lasts, strict=True), most)
 
 
-def spans_text(ends: Iterable[Sequence[int]], most: int = 8) -> str:
-    """The same, from the first and the last number of each."""
+def cut_text(fates: Iterable[tuple[str, list[list[int]]]]) -> str:
+    """A `Cut`, such as "shortened 64-109; punctured 0-21"."""
+    return "; ".join(f"{fate} {_spans_text(ends)}" for fate, ends in fates if ends)
+
+
+def _spans_text(ends: Iterable[Sequence[int]], most: int = 8) -> str:
     parts = [f"{first}-{last}" if last > first else str(first) for first, last in ends]
     return ",".join(parts if len(parts) <= most else [*parts[:most], "…"])

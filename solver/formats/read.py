@@ -16,7 +16,7 @@ from tradelift.models.results.common import Answer, Result
 from tradelift.models.results.rates import Simulation
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.analysis.base_graphs import GRAPHS_5G, SETS_5G
-from tradelift.solver.analysis.code import Code, mother_of
+from tradelift.solver.analysis.code import Code, has_mother, mother_of
 from tradelift.solver.analysis.cuts import cut_of
 from tradelift.solver.formats.blocks import directed_design, incidence_matrix, is_block_list
 from tradelift.solver.formats.documents import parse_document
@@ -143,7 +143,7 @@ def _with_code_of_file(keys: dict[str, Any], folder: Path, remarks: Remarks) -> 
     remarks.warnings += [f"{name}: {warning}" for warning in loaded.remarks.warnings]
     remarks.notes += [f"{name} is {loaded.kind}", *loaded.remarks.all_notes()]
     h = mother_of(code).code.h
-    only_punctured = h is code.h and not len(code.repeated)
+    only_punctured = not (has_mother(code) or len(code.repeated))
     checks = {"length": h.shape[1], "rows": row_lists(h)}
     checks |= {"punctured": code.punctured.tolist()} if only_punctured else {"cut": cut_of(code)}
     return {"name": code.name} | keys | {"checks": checks}
