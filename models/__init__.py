@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from tradelift.models.errors import InputError
     from tradelift.models.matrices.differences import d_matrix, delta_matrix
     from tradelift.models.results.codes import Inspection
+    from tradelift.models.results.construction import ConstructResult
     from tradelift.models.results.coupling import CoupleResult
     from tradelift.models.results.designs import DesignResult, FindDesignResult, PackResult
     from tradelift.models.results.lifting import Bounds, SolveResult
     from tradelift.models.results.optimizing import OptimizeResult
     from tradelift.models.results.rates import SimulateResult, Simulation
     from tradelift.models.results.verification import Coverage, Verification
+    from tradelift.models.specs.construction import ConstructInstance, ConstructSpec
     from tradelift.models.specs.design import DesignRequest, DesignSpec
     from tradelift.models.specs.goal import OptimizeSpec
     from tradelift.models.specs.instance import BaseSpec, CouplingSpec, Instance, LiftingSpec, Pin
@@ -29,12 +31,14 @@ _HOMES = {
     "errors": ("InputError",),
     "matrices.differences": ("d_matrix", "delta_matrix"),
     "results.codes": ("Inspection",),
+    "results.construction": ("ConstructResult",),
     "results.coupling": ("CoupleResult",),
     "results.designs": ("DesignResult", "FindDesignResult", "PackResult"),
     "results.lifting": ("Bounds", "SolveResult"),
     "results.optimizing": ("OptimizeResult",),
     "results.rates": ("SimulateResult", "Simulation"),
     "results.verification": ("Coverage", "Verification"),
+    "specs.construction": ("ConstructInstance", "ConstructSpec"),
     "specs.goal": ("OptimizeSpec",),
     "specs.design": ("DesignRequest", "DesignSpec"),
     "specs.instance": ("BaseSpec", "CouplingSpec", "Instance", "LiftingSpec", "Pin"),
@@ -44,6 +48,9 @@ _HOMES = {
 __all__ = [
     "BaseSpec",
     "Bounds",
+    "ConstructInstance",
+    "ConstructResult",
+    "ConstructSpec",
     "CoupleResult",
     "CouplingSpec",
     "Coverage",

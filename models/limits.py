@@ -41,6 +41,8 @@ MEMORY = 5_000
 CHAIN_PAIRS = 200_000_000
 GRID = 10_000
 WORKERS = 256
+MESSAGE_BITS = 100_000
+SHAPE_SIDE = 200
 
 
 def require(count: int, limit: int, what: str) -> None:

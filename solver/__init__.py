@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tradelift.solver.batches.report import report
     from tradelift.solver.batches.run import batch
     from tradelift.solver.certificates.writer.certify import certify
+    from tradelift.solver.constructing.construct import construct
     from tradelift.solver.coupling.couple import couple
     from tradelift.solver.designs.describe import design
     from tradelift.solver.designs.find import find_design
@@ -43,6 +44,7 @@ _HOMES = {
     "batches.run": ("batch",),
     "batches.report": ("report",),
     "certificates.writer.certify": ("certify",),
+    "constructing.construct": ("construct",),
     "coupling.couple": ("couple",),
     "designs.describe": ("design",),
     "designs.find": ("find_design",),
@@ -74,6 +76,7 @@ __all__ = [
     "batch",
     "bounds",
     "certify",
+    "construct",
     "convert",
     "couple",
     "decoder_vectors",

@@ -34,14 +34,14 @@ HALVINGS = 14
 """They narrow a threshold to 0.003 dB, or to an erasure probability of 0.00006."""
 
 
-def threshold(base: Ints, punctured: Sequence[int] = ()) -> Threshold:
+def threshold(base: Ints, punctured: Sequence[int] = (), iterations: int = ITERATIONS) -> Threshold:
     """The worst channels on which the error rate of every column goes to 0."""
     sent = ~np.isin(np.arange(base.shape[1]), punctured)
     if len(stopping_set(base[:, ~sent])) or _has_floor(base):
         return Threshold(ebn0=None, erasure=None)
-    erasure = _boundary(lambda p: _decodes(base, -math.log(p) * sent, _erasure_reciprocal), 1.0, 0.0)
+    erasure = _boundary(lambda p: _decodes(base, -math.log(p) * sent, _erasure_reciprocal, iterations), 1.0, 0.0)
     rate = (base.shape[1] - np.count_nonzero(base.any(axis=1))) / sent.sum()
-    esn0 = _boundary(lambda db: _decodes(base, 10 ** (db / 10) * sent, _awgn_reciprocal), *DECIBELS)
+    esn0 = _boundary(lambda db: _decodes(base, 10 ** (db / 10) * sent, _awgn_reciprocal, iterations), *DECIBELS)
     return Threshold(
         ebn0=None if esn0 is None or rate <= 0 else round(esn0 - 10 * math.log10(rate), 3),
         erasure=None if erasure is None else round(erasure, 4),
@@ -68,12 +68,12 @@ def _boundary(decodes: Callable[[float], bool], bad: float, good: float) -> floa
     return found
 
 
-def _decodes(base: Ints, channel: Floats, reciprocal: Callable[[Floats], Floats]) -> bool:
+def _decodes(base: Ints, channel: Floats, reciprocal: Callable[[Floats], Floats], iterations: int) -> bool:
     """Parallel edges carry the same message, so each cell has one."""
     rows, columns = np.nonzero(base)
     weights = base[rows, columns].astype(float)
     from_checks: Floats = np.zeros(len(rows))
-    for _ in range(ITERATIONS):
+    for _ in range(iterations + 1):
         beliefs = channel + np.bincount(columns, weights * from_checks, len(channel))
         if beliefs.min() >= DECODED:
             return True
@@ -92,6 +92,10 @@ def _erasure_reciprocal(reliabilities: Floats) -> Floats:
 def _awgn_reciprocal(reliabilities: Floats) -> Floats:
     logs, reciprocals = _awgn_table()
     return np.exp(np.interp(np.log(np.maximum(reliabilities, 1e-300)), logs, reciprocals))
+
+
+RECIPROCALS = {"threshold": _awgn_reciprocal, "erasure": _erasure_reciprocal}
+"""By the objectives of `construct`."""
 
 
 @cache

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from tradelift.models.errors import InputError
+from tradelift.models.matrices.ones import takes_sparser_graph
 
 SETS_5G = (2, 3, 5, 7, 9, 11, 13, 15)
 """Set k of the 5G tables is for the N that are SETS_5G[k] times a power of 2."""
@@ -33,8 +34,7 @@ GRAPHS_5G = {(46, 68): BaseGraph(1, 22, 316), (42, 52): BaseGraph(2, 10, 197)}
 
 def graph_for(message_bits: int, length: int) -> int:
     """The number of the base graph that the standard takes."""
-    is_short = message_bits <= 292 or (message_bits <= 3824 and 100 * message_bits <= 67 * length)
-    return 2 if is_short or 4 * message_bits <= length else 1
+    return 2 if takes_sparser_graph(message_bits, length) else 1
 
 
 def set_of(lifting: int) -> int:

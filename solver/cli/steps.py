@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast
 
@@ -10,6 +11,7 @@ from pydantic import BaseModel
 
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Result
+from tradelift.models.specs.construction import ConstructInstance
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.settings import Settings
 from tradelift.models.specs.simulation import SimulateInstance
@@ -50,6 +52,8 @@ def instance_in(file: str, loaded: Loaded, changes: Mapping[str, Any] | None = N
         raise InputError(
             "this asks for a simulation, which `simulate` and `batch` run; `convert` it to .qc for its code"
         )
+    if isinstance(spec, ConstructInstance):
+        raise InputError("this asks for a new code, which `construct` and `batch` build; give their result")
     if spec.design is not None:
         groups, index = spec.design.groups_and_index
         subject = f"a design of {len(spec.design.all_blocks)} blocks on {sum(map(len, groups))} points, index {index}"
@@ -104,7 +108,7 @@ def check_outputs(outputs: Sequence[Path] | None, suffixes: Sequence[str] = CODE
 
 
 def run(
-    file: str,
+    file: str | None,
     search: Callable[[Callable[[Answer], None]], Answer],
     status: Callable[[Answer], str],
     summary: Callable[[Answer], str],
@@ -123,7 +127,7 @@ def run(
         with live("preparing") as update:
             files = Outputs(outputs or (), shifts_left, **saving)
             try:
-                with naming(file):
+                with naming(file) if file else nullcontext():
                     answer, interrupted = search(show), False
                 guard.hold()
             except Interrupted as stop:

@@ -11,6 +11,7 @@ from tradelift.models import limits
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
 from tradelift.models.results.common import Answer, LiftedResult, Result
+from tradelift.models.results.construction import ConstructResult
 from tradelift.models.results.rates import Simulation
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.simulation import SimulateInstance
@@ -75,7 +76,7 @@ class Loaded:
         content = self.content
         if isinstance(content, dict):
             return isinstance(table := content.get("code"), dict) and bool(table.get("cut"))
-        if isinstance(content, Shifts):
+        if isinstance(content, Shifts | ConstructResult):
             return content.cut is not None
         return isinstance(content, Code) and len(content.repeated) > 0
 
@@ -84,7 +85,7 @@ class Loaded:
         for option, given in (("--shortened", self.reading.shortened), ("--rate-match", self.reading.rate_match)):
             if given is not None:
                 raise InputError(f"{option} goes with a finished code, not with a base matrix or a design")
-        keys = overridden(self._keys(), changes or {})
+        keys = overridden(self.instance_keys(), changes or {})
         # Without changes an instance is only handed on, and a simulation honours the cut.
         if self._is_cut() and "simulate" not in keys and (changes is not None or "code" not in keys):
             self.remarks.warnings.append("the whole mother code is taken, without the cut to a message size and length")
@@ -99,7 +100,8 @@ class Loaded:
         base = {"punctured": choose("--punctured", self.reading.punctured, count, 1).columns}
         return instance_from(overridden(keys, {"base": base}))
 
-    def _keys(self) -> dict[str, Any]:
+    def instance_keys(self) -> dict[str, Any]:
+        """Those of `instance`, before any option changes them."""
         content = self.content
         if isinstance(content, Simulation):
             raise InputError(ONLY_RATES)
@@ -163,7 +165,7 @@ class Loaded:
 
     def simulation_keys(self) -> dict[str, Any]:
         """The [simulate] table of an instance, or of the one that a result answers; empty if there is none."""
-        return dict(self._keys().get("simulate", {})) if isinstance(self.content, dict | Result) else {}
+        return dict(self.instance_keys().get("simulate", {})) if isinstance(self.content, dict | Result) else {}
 
     def _noted(self, fate: str, chosen: Chosen) -> Chosen:
         unit = "block columns" if chosen.width > 1 else "bits"
@@ -175,7 +177,7 @@ class Loaded:
         if isinstance(content, Simulation):
             raise InputError(ONLY_RATES)
         if isinstance(content, dict):
-            spec = instance_from(self._keys())
+            spec = instance_from(self.instance_keys())
             if isinstance(spec, SimulateInstance) and spec.checks is not None:
                 return code_of(spec)
             if spec.code is None and spec.design is not None:

@@ -103,7 +103,8 @@ def _content(item: Result | Code | Instance | Simulation, path: Path, warnings: 
             return code_content(item, path, warnings, left)
         item = as_instance(item, warnings)
     if isinstance(item, Result) and (own := item.output_keys(suffix)) is not None:
-        Code.from_result(item)
+        if item.holds_code:
+            Code.from_result(item)
         item = instance_from(own)
     if isinstance(item, Instance):
         keys = item.model_dump(mode="json", exclude_defaults=True)

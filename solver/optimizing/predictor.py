@@ -16,36 +16,23 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from tradelift.models import limits
-from tradelift.models.arrays import Ints, Sparse
-from tradelift.models.cycles.conditions import row_hashes
+from tradelift.models.arrays import Ints
 from tradelift.models.matrices.thresholds import threshold
 from tradelift.solver.kernels import refine
 from tradelift.solver.kernels.jit import Array, random_state
 from tradelift.solver.optimizing.annealer import Annealer
 from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.census import Census
+from tradelift.solver.optimizing.cycle_weights import CycleWeights
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.optimizing.unlisted import walks_through_a_variable
-from tradelift.solver.optimizing.walks import HIGHEST_COST, Walks, cheapest_walks, short_walks, walks_up_to
 from tradelift.solver.runtime.budget import Budget
 
 SET, ODD_CHECK, REBATE = 1e-3, 2.7, 1.2
-STEEP_NODE, STEEP_CHECK = 1.4, 1.0
-"""A cycle that stands for sets pays this times Es/N0 for a node, and this for each unit of ACE. In a good code such
-cycles weigh as much as the sets. Annealing did equally well over a wide range around these."""
-FLAT_NODE, FLAT_CHECK = 2.0, 0.15
-"""The same for failures that settle on no set: of a dozen pairs, the best on two codes where these prevail."""
 DIFFUSE = 3e-6
 """Their rate in a good code: about a third of all failures at the design point."""
-FOUR_CYCLE = 0.05
-"""Each orbit of 4-cycles adds this share of a good code's value, since it spoils the decoder's independence at once."""
-FORBIDDEN = 1_000.0
-"""The weight of a walk that must not close."""
-TERMS_FOR_AN_EDGE, MOST_TERMS = 4_000, 3_000_000
-"""The size of the list of walks. A longer one anneals more slowly, and gave no better codes."""
 FEW_CYCLES = 8
 """If a good code closes fewer orbits than this, a better one may close none, and longer cycles must tell them apart."""
 SHORTER = 100.0
@@ -78,34 +65,20 @@ def design_point(table: Table) -> float:
 class Predictor:
     """Its scale is set by a code that is annealed under a fixed seed, so it depends on the instance alone."""
 
-    def __init__(self, table: Table, budget: Budget) -> None:
-        graph, self.table, self.esn0 = table.graph, table, design_point(table)
-        sent = ~np.isin(np.arange(graph.base.shape[1]), table.spec.base.punctured)
-        # A punctured node costs a little, so that no walk is free.
-        nodes = self.esn0 * np.where(sent, 1, 0.05)
-        # A check with a sent column of weight 1 never says more than that one bit does.
-        weak = graph.base[:, sent & (graph.base.sum(axis=0) == 1)].any(axis=1)
-        terms = min(TERMS_FOR_AN_EDGE * len(graph.rows), MOST_TERMS)
-        checks = np.where(weak, min(STEEP_NODE * self.esn0, STEEP_CHECK), STEEP_CHECK)
-        steep = cheapest_walks(graph, STEEP_NODE * nodes, checks, terms)
-        shortest = walks_up_to(graph, table.spec.girth, MOST_TERMS)
-        sums, weights = _merged(steep, _flat_walks(table, terms, shortest), len(graph.rows))
-        short, penalties, forbidden = _penalties(table)
-
-        def rough(counted: dict[int, float]) -> Annealer:
-            parts = [(sums, weights.sum(axis=0)), (short, penalties / table.moduli[0])]
-            return Annealer(table, parts, _scaled(forbidden, 1 / table.moduli[0]) | counted)
-
+    def __init__(self, table: Table, budget: Budget, listed: CycleWeights | None = None) -> None:
+        listed = listed or CycleWeights(table, design_point(table))
+        graph, self.table, self.esn0 = table.graph, table, listed.esn0
+        sums, weights, rough = listed.sums, listed.weights, listed.annealer
         reference = Candidate(table, _cooled(annealer := rough({}), budget))
         residues, counted = annealer.at(reference.shifts).sums, dict[int, float]()
         closed_walks = np.count_nonzero(residues[:, : sums.shape[0]] == 0)
-        if table.variables and (shortest is None or closed_walks < FEW_CYCLES):
+        if table.variables and (not listed.has_shortest or closed_walks < FEW_CYCLES):
             reference, counted = _counting_reference(reference, rough, budget)
             residues = annealer.at(reference.shifts).sums
         self.reference, self.counts_walks = reference.shifts, bool(counted)
-        odd, rebate = np.where(weak, min(self.esn0, ODD_CHECK), ODD_CHECK), REBATE * min(self.esn0, 1)
+        odd, rebate = np.where(listed.weak, min(self.esn0, ODD_CHECK), ODD_CHECK), REBATE * min(self.esn0, 1)
         self._censuses = [
-            Census.of(graph, lifting, steep, nodes, odd, rebate).fitted(self.reference, some)
+            Census.of(graph, lifting, listed.steep, listed.nodes, odd, rebate).fitted(self.reference, some)
             for lifting, some in zip(table.moduli, residues, strict=True)
         ]
         shares = np.array([self._sets(self.reference, residues), DIFFUSE / SET * len(table.moduli)])
@@ -118,8 +91,9 @@ class Predictor:
             self._unit = float(scales @ closed + shares.sum())
             weight = max(_counted_weight(reference, counted), counted[max(counted)])
             counted = _scaled(counted, float(shares[1]) / weight)
-        self._counted = _scaled(forbidden, self._unit) | counted
-        self.annealer = Annealer(table, [(sums, scales @ weights), (short, penalties * self._unit)], self._counted)
+        self._counted = _scaled(listed.forbidden, self._unit) | counted
+        parts = [(sums, scales @ weights), (listed.short, listed.penalties * self._unit)]
+        self.annealer = Annealer(table, parts, self._counted)
 
     def value(self, candidate: Candidate) -> float:
         """Lower is better, and a quickly annealed code has about 1."""
@@ -180,39 +154,3 @@ def _counted_weight(candidate: Candidate, weights: dict[int, float]) -> float:
 
 def _scaled(weights: dict[int, float], factor: float) -> dict[int, float]:
     return {length: weight * factor for length, weight in weights.items()}
-
-
-def _flat_walks(table: Table, terms: int, short: Walks | None) -> Walks:
-    """The cheapest, and all of the girth's length once more at the highest cost listed, so that none is free."""
-    graph, (height, width) = table.graph, table.graph.base.shape
-    cheap = cheapest_walks(graph, np.full(width, FLAT_NODE), np.full(height, FLAT_CHECK), terms)
-    if short is None:
-        return cheap
-    return Walks(
-        np.concatenate([cheap.starts, cheap.starts[-1] + short.starts[1:]]),
-        np.concatenate([cheap.edges, short.edges]),
-        np.concatenate([cheap.costs, np.full(len(short.costs), cheap.costs.max(initial=0))]),
-        np.concatenate([cheap.repeats, short.repeats]),
-    )
-
-
-def _merged(steep: Walks, flat: Walks, edges: int) -> tuple[Sparse, Array]:
-    """The sums of the steep walks and then of the other flat ones, and weights of each kind that add up to 1."""
-    sums, count = sparse.vstack([steep.sums(edges), flat.sums(edges)], format="csr"), len(steep.costs)
-    _, first, kind = np.unique(
-        row_hashes(sums, np.zeros(sums.shape[0], np.int64)), return_index=True, return_inverse=True
-    )
-    weights = np.zeros((2, sums.shape[0]))
-    for row, walks, places in zip(weights, (steep, flat), (np.arange(count), first[kind[count:]]), strict=True):
-        np.add.at(row, places, np.exp(walks.costs.min(initial=HIGHEST_COST) - walks.costs) / walks.repeats)
-        row /= row.sum() or 1
-    kept = (np.arange(sums.shape[0]) < count) | (weights[1] > 0)
-    return sums[kept], weights[:, kept]
-
-
-def _penalties(table: Table) -> tuple[Sparse, Array, dict[int, float]]:
-    """The walks below the girth, their weights as shares of a good code's value, and those of the lengths unlisted."""
-    short, unlisted = short_walks(table.graph, table.spec.girth - 2)
-    penalty = FOUR_CYCLE if table.spec.tolerates_four_cycles() else FORBIDDEN
-    penalties = np.where(short.lengths == 2, FORBIDDEN**2, penalty)
-    return short.sums(len(table.graph.rows)), penalties / short.repeats, dict.fromkeys(unlisted, penalty)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tradelift.models.specs.decoder import DecoderSpec, Widths
+from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.runtime.budget import Background, Budget
 from tradelift.solver.simulation.batches import FIRST, full_batch
 from tradelift.solver.simulation.channel import Channel
-from tradelift.solver.simulation.receiver import Receiver
+from tradelift.solver.simulation.screening import QUICK, Screen
 from tradelift.solver.simulation.subject import Subject
 
 EDGES_A_SECOND = 1.5e9
@@ -27,10 +27,9 @@ USELESS_RATE = 0.1
 ERRORS_OF_A_FINALIST = 60
 """In the first round. Codes that differ by a third are then told apart."""
 FEWEST_FINALISTS = 8
-QUICK = DecoderSpec(bits=Widths(7, 6, 8), step=0.25, schedule="layered", offset=0.5, iterations=30)
-"""Several times as fast as floating point, and hard pressed by the same frames."""
 SLOW_ONE_IN = 64
-"""Its failures go to the real decoder, and this part of the other frames. That misses a fifth of the errors at most."""
+"""The failures of the sieve go to the real decoder, and this part of the other frames. That misses a fifth of the
+errors at most."""
 DECIBEL_STEP, SCOUTING = 0.1, 0.08
 """Eb/N0 is chosen in steps of at least so many dB, in this share of the time."""
 HALF_A_WATERFALL = 15
@@ -82,7 +81,7 @@ def _scout(
     needed = _errors_needed(2 * FEWEST_FINALISTS) / workers / max(budget.left, 1e-3)
     for code in codes:
         decibels, scouting, speed = 10 * math.log10(esn0) - 3, budget.part(SCOUTING / len(codes)), needed
-        size, full, rate = FIRST, full_batch(code, _first_decoder(decoder)), 1.0
+        size, full, rate = FIRST, full_batch(code, decoder if decoder.bits else QUICK), 1.0
         while (budget if rate > USELESS_RATE else scouting).running():
             errors, frames, start = 0, 0, time.perf_counter()
             while not frames or (errors < ERRORS_OF_A_STEP and scouting.running()):
@@ -131,19 +130,7 @@ def _codes(candidate: Candidate) -> list[Code]:
     return [Code.from_exponents(candidate.exponents, n, punctured=table.spec.base.punctured) for n in table.moduli]
 
 
-def _first_decoder(decoder: DecoderSpec) -> DecoderSpec:
-    return decoder if decoder.bits else QUICK
-
-
 def frame_errors(code: Code, batch: Batch, decoder: DecoderSpec, generator: np.random.Generator) -> int:
-    """Floating point sees only the frames that were slow in fixed point."""
-    channel, frames = Channel(sigma=batch.sigma), batch.frames
-    quick = Receiver(Subject(code), _first_decoder(decoder), channel)
-    outcomes = quick.decode(values := quick.receive(frames, generator), frames, generator)
-    if decoder.bits:
-        return int(np.count_nonzero(outcomes.errors))
-    slowest = np.argsort(-(outcomes.iterations + QUICK.iterations * (outcomes.errors > 0)), kind="stable")
-    hard = slowest[: frames // SLOW_ONE_IN + np.count_nonzero(outcomes.errors)]
-    real = Receiver(Subject(code), decoder, channel)
-    llrs = real.grouped(real.quantized(quick.rows(values, hard), QUICK.llr_step))
-    return int(np.count_nonzero(real.decode(llrs, len(hard), generator).errors))
+    """Of the whole word."""
+    screen = Screen(Subject(code), decoder, Channel(sigma=batch.sigma), QUICK, 1 / SLOW_ONE_IN)
+    return len(screen.failures(batch.frames, generator).errors)

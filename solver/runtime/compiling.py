@@ -21,7 +21,7 @@ from tradelift.solver.runtime.child import line_to_parent, start_module
 from tradelift.solver.runtime.clock import clock
 from tradelift.solver.runtime.notices import notify
 
-SHARED = ("__init__", "jit", "lanes", "check_nodes", "frames", "residues")
+SHARED = ("__init__", "jit", "lanes", "check_nodes", "frames", "residues", "evolution")
 """The modules there that hold no kernel."""
 NAMED = {
     "lifting": ("local", "program", "tree"),

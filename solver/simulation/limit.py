@@ -35,3 +35,8 @@ def _margin(length: int, dimension: int, sigma: float) -> float:
     mean = float(DENSITY @ lost)
     spread = math.sqrt(length * float(DENSITY @ (lost - mean) ** 2))
     return (length * (1 - mean) - dimension + math.log2(length) / 2) / max(spread, 1e-100)
+
+
+def limit_esn0(length: int, dimension: int, fer: float) -> float:
+    """In dB, where the best code has this error rate. The curves of good codes run beside its curve."""
+    return -10 * math.log10(2) - (gap_to_limit(length, dimension, 1.0, fer) or 0.0)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Found = TypeVar("Found", bound="Result")
 
 TASKS = {
+    "construct": "tradelift.solver.constructing.task:Construct",
     "solve": "tradelift.solver.lifting.task:Solve",
     "optimize": "tradelift.solver.optimizing.task:Optimize",
     "design": "tradelift.solver.designs.task:Design",

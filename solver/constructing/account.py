@@ -1,0 +1,121 @@
+"""Where the chosen code reaches its target, measured on noise that the search has not used."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+from tradelift.models.results.common import CodeSize
+from tradelift.models.results.construction import Reached
+from tradelift.models.results.rates import ErrorRates
+from tradelift.models.specs.construction import ConstructSpec
+from tradelift.models.specs.settings import Settings
+from tradelift.models.specs.simulation import MOST_FRAMES, SimulationSpec
+from tradelift.solver.analysis.code import Code
+from tradelift.solver.runtime.budget import Budget
+from tradelift.solver.simulation.channel import Channel
+from tradelift.solver.simulation.counting import Count, counted
+from tradelift.solver.simulation.curves import empty_curve
+from tradelift.solver.simulation.limit import limit_esn0
+from tradelift.solver.simulation.subject import Subject
+from tradelift.solver.simulation.tally import Tally
+
+ERRORS, ENOUGH, FEWEST = 100, 25, 5
+"""Wrong messages: a point ends at the first, is placed to get the second, and is of no use without the third."""
+FIRST_RATE = 0.03
+NEAR = 3.0
+"""A target within this factor of a count is taken as counted."""
+SLOPE_SPAN = 4.0
+"""Two points give a slope if their rates differ by this factor."""
+
+
+class _MessageTally(Tally):
+    @property
+    def is_done(self) -> bool:
+        return self.message.wrong_frames >= ERRORS
+
+
+class Meter:
+    """Counts and estimates of one code under the user's decoder."""
+
+    def __init__(self, code: Code, size: CodeSize, goal: ConstructSpec, settings: Settings) -> None:
+        keys = goal.decoder_keys() | {"ebn0": [0], "frame_errors": 10**12, "max_frames": MOST_FRAMES}
+        self._spec, self._goal, self._settings = SimulationSpec.model_validate(keys), goal, settings
+        self._subject, self._curve = Subject.of(code, size, self._spec), empty_curve(code, size, self._spec)
+
+    def limit(self, fer: float) -> float:
+        """The Eb/N0 at which the best possible code has this rate."""
+        return limit_esn0(self._goal.sent_length, self._curve.dimension, fer) - 10 * math.log10(self._curve.rate)
+
+    def count(self, ebn0: float, budget: Budget) -> ErrorRates | None:
+        """None if the time allows no frame."""
+        tally = _MessageTally(self._spec, Channel.at(round(ebn0, 3), self._spec, self._curve.rate), self._curve)
+        for _ in counted([Count(self._subject, tally, 0)], self._settings, budget):
+            pass
+        return tally.rates().model_copy(update={"complete": tally.is_done}) if tally.word.frames else None
+
+    def counts(self, ebn0: float, rate: float, budget: Budget) -> Iterator[ErrorRates]:
+        """Down to the target, or as far as the time goes. At `ebn0` the code has about this rate."""
+        points, target = list[ErrorRates](), self._goal.target_fer
+        ebn0, share = ebn0 + self.limit(max(min(30 * rate, FIRST_RATE), 3 * target)) - self.limit(rate), 0.3
+        while budget.running() and (point := self.count(ebn0, stage := budget.part(share))):
+            yield point
+            points.append(point)
+            rate = min(max(point.message_frame_errors or 0, 0.5) / point.frames, 0.9)
+            frames = point.frames / stage.elapsed * budget.left
+            wanted, share = max(target, rate / 30, min(ENOUGH / max(frames, 1), rate / SLOPE_SPAN)), 1.0
+            if not (useful := _useful(points)) or _rate(useful[0]) < target:
+                ebn0, wanted = min(map(_ebn0, points)), min(10 * max(rate, target), 0.5)
+            elif _rate(useful[-1]) < 1.5 * target and _pair(points, target):
+                return
+            if wanted * frames > 4 * ENOUGH and wanted != target:
+                share = 0.3
+            pair = _pair(points, wanted)
+            ebn0 = _level(pair, wanted) if pair else ebn0 + 1.3 * (self.limit(wanted) - self.limit(rate))
+            if any(abs(ebn0 - _ebn0(other)) < 0.002 for other in points):
+                return
+
+    def reached(self, points: list[ErrorRates]) -> Reached | None:
+        """From the two counts that are nearest to the target, along a line in the logarithm of the rate."""
+        target = self._goal.target_fer
+        if (pair := _pair(points, target)) is None:
+            return None
+        ends = [
+            _level(pair, target, rates) if rates[0] > rates[1] else math.inf
+            for rates in product(*(point.message_fer_interval or (0, 1) for point in pair))
+        ]
+        keys = {"method": "counted", "reason": "counted"}
+        if not _rate(pair[1]) / NEAR <= target <= _rate(pair[0]) * NEAR:
+            reason = f"estimated by extrapolating from a count of {_rate(pair[1]):.1e}; a floor would raise it"
+            keys = {"method": "extrapolated", "reason": reason}
+        return self._reached(_level(pair, target), min(ends), max(ends), keys)
+
+    def _reached(self, ebn0: float, low: float, high: float, keys: dict[str, str]) -> Reached:
+        interval = round(min(low, ebn0), 3), round(high, 3) if math.isfinite(high) else None
+        gap = round(ebn0 - self.limit(self._goal.target_fer), 3)
+        return Reached.model_validate(keys | {"ebn0": round(ebn0, 3), "ebn0_interval": interval, "gap": gap})
+
+
+def _ebn0(point: ErrorRates) -> float:
+    return point.ebn0 or 0.0
+
+
+def _rate(point: ErrorRates) -> float:
+    return point.message_fer or 0.0
+
+
+def _useful(points: list[ErrorRates]) -> list[ErrorRates]:
+    """The noisiest first."""
+    return sorted((point for point in points if (point.message_frame_errors or 0) >= FEWEST), key=_ebn0)
+
+
+def _pair(points: list[ErrorRates], rate: float) -> tuple[ErrorRates, ErrorRates] | None:
+    """The first count below the rate or else the deepest, and the nearest before it that gives a slope with it."""
+    useful = _useful(points)
+    last = next((point for point in useful[1:] if _rate(point) <= rate), useful[-1] if useful else None)
+    before = [p for p in useful if last and _ebn0(p) < _ebn0(last) and _rate(p) > SLOPE_SPAN / 2 * _rate(last)]
+    return (before[-1], last) if last and before else None
+
+
+def _level(pair: tuple[ErrorRates, ErrorRates], rate: float, rates: tuple[float, ...] | None = None) -> float:
+    first, second = rates or map(_rate, pair)
+    return _ebn0(pair[1]) + (_ebn0(pair[1]) - _ebn0(pair[0])) * math.log(second / rate) / math.log(first / second)

@@ -1,0 +1,75 @@
+"""The results of the search for a code: its leader from time to time, verified, and at last with its account."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tradelift.models.matrices.skeleton import Skeleton
+from tradelift.models.matrices.thresholds import threshold
+from tradelift.models.results.construction import ConstructResult
+from tradelift.solver.constructing.account import Meter
+from tradelift.solver.constructing.check import verified_code
+from tradelift.solver.constructing.search import CodeSearch
+from tradelift.solver.constructing.starts import Starts
+from tradelift.solver.constructing.trials import Entrant
+from tradelift.solver.lifting.solve import POLL_SECONDS
+from tradelift.solver.runtime.budget import Background, Budget
+
+SEARCH = 0.87
+"""The share of the time; the rest is for measuring the code."""
+MEASURING = 0.85
+"""Of that rest, so that the last count ends in time."""
+PAUSE, REST = 1.0, 20
+"""Between two leaders that are shown lie so many seconds, and so many times as long as verifying the last one took."""
+
+
+def results(
+    empty: ConstructResult, skeletons: list[Skeleton], starts: Starts, budget: Budget
+) -> Iterator[ConstructResult]:
+    """Ever better ones."""
+    search = CodeSearch(empty.spec, skeletons, starts, empty.settings, budget.part(SEARCH))
+    task, shown, result, due = Background(search.run), None, empty, 0.0
+    while not task.done.wait(POLL_SECONDS):
+        if budget.elapsed >= due and (leader := search.leader) is not None:
+            began = budget.elapsed
+            result, shown = result if leader is shown else _with_code(empty, leader), leader
+            yield _so_far(result, search, f"the search was {search.stage}")
+            due = budget.elapsed + max(PAUSE, REST * (budget.elapsed - began))
+    task.result()
+    if (leader := search.leader) is None:
+        return
+    yield (result := _so_far(result if leader is shown else _with_code(empty, leader), search))
+    if search.trial is not None and budget.running():
+        yield from _measured(result, leader, search, budget.part(MEASURING))
+
+
+def _so_far(result: ConstructResult, search: CodeSearch, stage: str = "") -> ConstructResult:
+    tried, finalists = search.breeder.tried, search.finalists
+    reason = f"the best of {tried} bases by {'simulation' if search.trial else 'its threshold'}"
+    reason += f"; {stage}" if stage else f" and of {finalists} finalists" if finalists else ""
+    return result.model_copy(update={"reason": reason, "tried": tried, "finalists": finalists})
+
+
+def _with_code(empty: ConstructResult, entrant: Entrant) -> ConstructResult:
+    lifting, skeleton = entrant.lifting, entrant.lifting.skeleton
+    keys = {"status": "feasible", "base": lifting.table.graph.base.tolist(), "lifting": skeleton.lifting}
+    keys |= {"punctured": lifting.table.spec.base.punctured, "exponents": lifting.exponents, "cut": lifting.cut}
+    if skeleton.moves:
+        rows = np.argsort(entrant.base.order)[: len(skeleton.moves[0])]
+        keys |= {"moves": list(map(list, skeleton.moves)), "design_rows": rows.tolist()}
+    result = empty.model_copy(update=keys)
+    return result.model_copy(update=verified_code(result)[1]._asdict())
+
+
+def _measured(
+    result: ConstructResult, leader: Entrant, search: CodeSearch, budget: Budget
+) -> Iterator[ConstructResult]:
+    goal, (code, measured), skeleton = result.spec.construction, verified_code(result), leader.lifting.skeleton
+    # Folding changes no threshold, and the small base gives it sooner.
+    yield (result := result.model_copy(update={"threshold": threshold(leader.base.matrix, range(skeleton.punctured))}))
+    meter, trial = Meter(code, measured.code, goal, result.settings), search.trial
+    assert trial is not None
+    for point in meter.counts(trial.esn0 - 10 * math.log10(measured.code.rate), trial.rate, budget):
+        points = sorted([*result.points, point], key=lambda point: point.ebn0 or 0)
+        yield (result := result.model_copy(update={"points": points, "reached": meter.reached(points)}))

@@ -1,0 +1,108 @@
+"""The skeletons that give a size exactly, and the rules for the base on each."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tradelift.models import limits
+from tradelift.models.arrays import Ints
+from tradelift.models.matrices.ones import ones_budget
+from tradelift.models.matrices.skeleton import DUAL_DIAGONAL_ROWS, Skeleton, Weights
+from tradelift.models.specs.construction import ConstructInstance
+from tradelift.models.specs.fields import Moves
+
+SIDES = range(3, 17)
+"""The blocks of the message or of the parity, whichever is shorter. Finer bases gained nothing, and anneal slowly."""
+WIDEST, NARROW = 48, 6
+"""A base has at most so many sent columns, unless that side has only so few blocks."""
+COLUMNS_FOR_A_PUNCTURED, MOST_PUNCTURED = 4, 3
+"""Of the message. One punctured column in 8 to 30 did best at all sizes that were tried."""
+CORES = (0.35, 0.5, 0.7, 1.0)
+"""As shares of the rows."""
+CELL_WEIGHT = 3
+"""The default limit. A heavier cell closes many 6-cycles whatever its shifts are."""
+FEW_CHECKS = 12
+"""With fewer, H has too few different columns of weight 3, and may have columns of weight 2."""
+
+
+@dataclass(frozen=True)
+class Copies:
+    """A design's H, and a P of it."""
+
+    h: Ints
+    moves: Moves
+
+
+def rules_for(spec: ConstructInstance, skeleton: Skeleton) -> Weights:
+    """The limits of the spec, for the base before it is folded."""
+    goal, fold, most = spec.construction, skeleton.fold, limits.MATRIX_ONES
+    cell = min((goal.max_cell_weight or CELL_WEIGHT) * fold, max(goal.max_cell_weight or 0, CELL_WEIGHT))
+    sides = goal.max_column_weight or most, goal.max_row_weight or most
+    if goal.message_bits is None:
+        return Weights(1, 0, cell, *sides, goal.max_edges or most, most)
+    least = 2 if goal.sent_length - goal.message_bits < FEW_CHECKS else 3
+    edges = min(goal.max_edges or most, limits.BASE_EDGES) // fold
+    ones = min(goal.max_ones or ones_budget(goal.message_bits, goal.sent_length), limits.DECODED_ONES)
+    return Weights(least, 2, min(cell, skeleton.block), *sides, edges, ones)
+
+
+def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True) -> list[Skeleton]:
+    """Those of the usual sizes, or else all coarser and some finer ones, for limits that the usual cannot meet."""
+    goal = spec.construction
+    if goal.shape is not None:
+        return [Skeleton(*goal.shape, goal.shape[1], goal.punctured_columns)] if usual else []
+    message, parity = goal.message_bits or 0, goal.sent_length - (goal.message_bits or 0)
+    shorter, found = min(message, parity), list[Skeleton]()
+    sides = [side for side in SIDES if side <= NARROW or side * goal.sent_length <= WIDEST * shorter]
+    if copies is not None:
+        # The design's H needs its rows and columns, and may make a base of any size.
+        fewest = shorter * max((len(copies.h) - 1) / parity, copies.h.shape[1] / message)
+        sides = sorted({math.ceil(fewest * factor) + more for factor in (1, 1.25, 1.5, 2) for more in range(3)})
+    if not usual:
+        sides = [side for side in range(1, 2 * max(sides)) if side not in sides and side <= 2 * SIDES[-1]]
+    blocks = {
+        -(-bits // count) for side in sides for bits in (message, parity) for count in _around(side * bits / shorter)
+    }
+    for lifting, fold in sorted(
+        {_factors(spec.lifting.allowed(), spec.lifting.fixed, block, copies) for block in blocks}
+    ):
+        found += _at_lifting(spec, message, parity, lifting, fold, copies)
+    return found
+
+
+def _around(count: float) -> set[int]:
+    return {math.floor(count), math.ceil(count)}
+
+
+def _factors(allowed: Sequence[int], fixed: int | None, block: int, copies: Copies | None) -> tuple[int, int]:
+    """The allowed N and the fold whose product comes nearest above the block."""
+    allowed = [fixed] if fixed else allowed
+    fold = 1 if copies is not None else -(-block // allowed[-1])
+    place = bisect_left(allowed, -(-block // fold))
+    return allowed[min(place, len(allowed) - 1)], fold
+
+
+def _at_lifting(
+    spec: ConstructInstance, message: int, parity: int, lifting: int, fold: int, copies: Copies | None
+) -> Iterator[Skeleton]:
+    block, limit = lifting * fold, spec.construction.max_punctured
+    columns, sent_rows = -(-message // block), -(-parity // block)
+    most = min(max(columns // COLUMNS_FOR_A_PUNCTURED, 1), MOST_PUNCTURED, columns - 1, sent_rows)
+    for punctured in range(1 + (most if limit is None else min(most, limit // fold))):
+        rows, least_core = sent_rows + punctured, min(DUAL_DIAGONAL_ROWS, parity)
+        height, width = rows * fold, (columns + rows) * fold
+        if rows < least_core or width > limits.BASE_SIDE or height * width > limits.BASE_CELLS:
+            continue
+        bare = Skeleton(rows, columns + rows, columns, punctured, 0, lifting, fold, -message % block, -parity % block)
+        if copies is not None:
+            # A copy is kept whole, so it does not reach into a shortened column.
+            count = min(len(copies.moves), message // block // copies.h.shape[1])
+            if not count or rows < len(copies.h):
+                continue
+            bare = replace(bare, moves=tuple(map(tuple, copies.moves[:count])), design=copies.h)
+            least_core = max(least_core, len(copies.h))
+        cores = {least_core + 1, *(round(share * rows) for share in CORES)}
+        yield from (replace(bare, core=core) for core in sorted(set(np.clip([*cores], least_core, rows).tolist())))

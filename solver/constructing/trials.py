@@ -1,0 +1,115 @@
+"""Codes under trial by simulation."""
+
+import math
+import threading
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tradelift.models.specs.construction import ConstructSpec
+from tradelift.solver.constructing.annealer import Base
+from tradelift.solver.constructing.liftings import Lifting
+from tradelift.solver.constructing.recipes import Recipe
+from tradelift.solver.runtime.budget import Budget
+from tradelift.solver.simulation.batches import FIRST
+from tradelift.solver.simulation.channel import Channel
+from tradelift.solver.simulation.limit import limit_esn0
+from tradelift.solver.simulation.screening import Failures, Screen, weaker_sieve
+from tradelift.solver.simulation.subject import Subject
+
+FLATTER = 1.5
+"""A good code takes about so many times the dB that the best possible one does from one error rate to another."""
+CAUTION, MOST_WEIGHT = 0.5, 10.0
+"""A codeword of w bits becomes rarer as exp(−w·Es/N0), and a set of w bits about as one of 2w. If that is slower than
+the waterfall, such a failure counts for more: by this power of what it gains on the way to the target, up to this.
+At its full weight, a few such failures would decide every count."""
+ERRORS_OF_A_STEP = 25
+"""They give a rate within a factor of 1.5."""
+USELESS_RATE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Entrant:
+    """A code, and what it came from."""
+
+    recipe: Recipe
+    base: Base
+    cost: float
+    """By its recipe: about its threshold, as Es/N0 in dB."""
+    lifting: Lifting
+
+
+@dataclass
+class Score:
+    """Of one entrant."""
+
+    frames: int = 0
+    errors: int = 0
+    weight: float = 0.0
+    seconds: float = 0.0
+
+    def bound(self, deviations: float) -> float:
+        """The weighted error rate, so many standard deviations higher."""
+        return (self.weight + 1) / max(self.frames, 1) * math.exp(deviations / math.sqrt(self.errors + 1))
+
+
+@dataclass
+class Trial:
+    """At one Es/N0 in dB, where good codes have about this error rate. Threads may share it."""
+
+    goal: ConstructSpec
+    esn0: float
+    rate: float
+    scores: dict[Entrant, Score] = field(default_factory=dict)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def run(
+        self, entrant: Entrant, errors: float, generator: np.random.Generator, budget: Budget, bar: float = math.inf
+    ) -> Score:
+        """Until it has so many errors in all, or its rate is clearly above the bar, and for at least one batch."""
+        subject = Subject(entrant.lifting.code(), np.arange(self.goal.message_bits or 0))
+        channel, frames = Channel(sigma=(2 * 10 ** (self.esn0 / 10)) ** -0.5), 0
+        screen, way = Screen(subject, self.goal, channel, weaker_sieve(self.goal)), self._way()
+        while True:
+            began, frames = budget.elapsed, min(max(2 * frames, FIRST, int(2 / self.rate)), screen.full_batch)
+            failures = screen.failures(frames, generator)
+            with self._lock:
+                score = self.scores.setdefault(entrant, Score())
+                score.frames, score.errors = score.frames + frames, score.errors + len(failures.errors)
+                score.weight += _weight(failures, *way)
+                score.seconds += budget.elapsed - began
+            if score.errors >= errors or score.bound(-2) > bar or budget.over:
+                return score
+
+    def _way(self) -> tuple[float, float]:
+        """To the target: the logarithm of the fall in the error rate, and the rise in Es/N0."""
+        size, rate = (self.goal.sent_length, self.goal.message_bits or 0), max(self.rate, self.goal.target_fer)
+        decibels = FLATTER * (limit_esn0(*size, self.goal.target_fer) - limit_esn0(*size, rate))
+        return math.log(rate / self.goal.target_fer), 10 ** (self.esn0 / 10) * (10 ** (decibels / 10) - 1)
+
+    def ranking(self) -> list[Entrant]:
+        """Best first, by a rate that is unlikely to be too low."""
+        with self._lock:
+            return sorted(self.scores, key=lambda entrant: self.scores[entrant].bound(1))
+
+
+def _weight(failures: Failures, fall: float, rise: float) -> float:
+    gains = fall - rise * failures.errors * np.where(failures.is_codeword, 1, 2)
+    return float(np.exp(np.maximum(gains, 0) * min(CAUTION, math.log(MOST_WEIGHT) / max(fall, 1))).sum())
+
+
+def trial_for(
+    entrant: Entrant, goal: ConstructSpec, esn0: float, speed: float, generator: np.random.Generator, budget: Budget
+) -> Trial:
+    """Where the entrant gives one core so many errors a second, but not below the target. It starts from `esn0`."""
+    size, fastest = (goal.sent_length, goal.message_bits or 0), 0.0
+    for _ in range(30):
+        score = Trial(goal, esn0, 0.1).run(entrant, ERRORS_OF_A_STEP, generator, budget.part(0.5))
+        rate, fastest = min((score.errors + 0.5) / score.frames, 0.99), max(fastest, score.frames / score.seconds)
+        wanted = min(max(speed / fastest, goal.target_fer), USELESS_RATE / 5)
+        # The limit falls faster than a code does, so this step is never too long.
+        step = limit_esn0(*size, max(wanted, rate / 30)) - limit_esn0(*size, rate)
+        esn0 += max(step, 0.1) if rate > 0.9 else step
+        if (budget.over and rate < USELESS_RATE) or 1 / 2 < rate / wanted < 1.6:
+            break
+    return Trial(goal, esn0, wanted)
