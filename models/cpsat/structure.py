@@ -16,6 +16,8 @@ def structure_model(skeleton: Skeleton, weights: Weights) -> Formulation[Ints]:
     cells = {(i, j): model.new_int_var(int(least[i, j]), int(most[i, j]), "") for i, j in np.argwhere(most).tolist()}
     _limit_weights(model, cells, skeleton, weights)
     _recover_unsent_columns(model, cells, skeleton)
+    if weights.beyond_core:
+        _spread_over_the_core(model, cells, skeleton, weights)
     even = _even_base(skeleton, weights, least, most)
     for place, cell in cells.items():
         model.add_hint(cell, int(even[place]))
@@ -44,6 +46,17 @@ def _limit_weights(model: CpModel, cells: Cells, skeleton: Skeleton, weights: We
     model.add(LinearExpr.weighted_sum([*cells.values()], [int(skeleton.bits[j]) for _, j in cells]) <= weights.ones)
 
 
+def _spread_over_the_core(model: CpModel, cells: Cells, skeleton: Skeleton, weights: Weights) -> None:
+    """Each message column meets three core rows, or else has its edges in the extension."""
+    for j in range(skeleton.message):
+        met = {i: model.new_bool_var("") for i in range(skeleton.core) if (i, j) in cells}
+        for i, meets in met.items():
+            model.add(cells[i, j] >= meets)
+        model.add(LinearExpr.sum([*met.values()]) >= 3).only_enforce_if(spreads := model.new_bool_var(""))
+        extension = _total(cells, range(skeleton.core, skeleton.rows), [j])
+        model.add(extension >= weights.beyond_core).only_enforce_if(~spreads)
+
+
 def _recover_unsent_columns(model: CpModel, cells: Cells, skeleton: Skeleton) -> None:
     """Peeling finds them from left to right: each has a row with one edge to it, and none to those after it."""
     unsent = np.flatnonzero(skeleton.sent < 1).tolist()
@@ -58,8 +71,9 @@ def _recover_unsent_columns(model: CpModel, cells: Cells, skeleton: Skeleton) ->
 def _even_base(skeleton: Skeleton, weights: Weights, least: Ints, most: Ints) -> Ints:
     """A hint: each message column is filled up in the rows that are lightest."""
     base, totals = least.copy(), least.sum(axis=1)
+    in_core = max(weights.least_in_core, 3 if weights.beyond_core else 0)
     for j in range(skeleton.message):
-        for rows, weight in ((skeleton.core, weights.least_in_core), (skeleton.rows, weights.least)):
+        for rows, weight in ((skeleton.core, in_core), (skeleton.rows, weights.least)):
             for _ in range(weight - base[:rows, j].sum()):
                 if len(open_rows := np.flatnonzero(base[:rows, j] < most[:rows, j])):
                     i = open_rows[np.lexsort((totals[open_rows], base[open_rows, j]))[0]]

@@ -42,11 +42,12 @@ def distance_ceiling(base: Ints, punctured: Sequence[int] = ()) -> int | None:
     return ceiling_and_columns(base, punctured)[0]
 
 
-def ceiling_and_columns(base: Ints, punctured: Sequence[int]) -> tuple[int | None, Columns]:
-    """The same, with the columns that give it."""
-    sets = _ColumnSets(base, set(punctured))
+def ceiling_and_columns(base: Ints, punctured: Sequence[int], work: int | None = None) -> tuple[int | None, Columns]:
+    """The same, with the columns that give it. With less work than WORK it is a quick guess, though still true."""
+    sets = _ColumnSets(base, set(punctured), work or WORK)
     sizes = range(1, min(len(base) + 1, len(sets.columns)) + 1)
-    if len(sizes) < ALL_SETS.bit_length() and sum(math.comb(len(sets.columns), size) for size in sizes) <= ALL_SETS:
+    is_small = not work and len(sizes) < ALL_SETS.bit_length()
+    if is_small and sum(math.comb(len(sets.columns), size) for size in sizes) <= ALL_SETS:
         for size in sizes:
             for columns in combinations(sets.columns, size):
                 sets.weigh(columns)
@@ -58,8 +59,8 @@ def ceiling_and_columns(base: Ints, punctured: Sequence[int]) -> tuple[int | Non
 class _ColumnSets:
     """Weighs sets of columns, and keeps the least ceiling."""
 
-    def __init__(self, base: Ints, punctured: set[int]) -> None:
-        self.base, self.punctured, self.work = base, punctured, 0
+    def __init__(self, base: Ints, punctured: set[int], most_work: int) -> None:
+        self.base, self.punctured, self.work, self.most_work = base, punctured, 0, most_work
         self.least: int | None = None
         self.best: Columns = ()
         self.cells = [[(int(row), int(column[row])) for row in np.flatnonzero(column)] for column in base.T]
@@ -74,7 +75,7 @@ class _ColumnSets:
 
     def weigh(self, columns: Columns) -> int:
         """The set's sum of permanents, or 0 if it gives none."""
-        if self._rows(columns).bit_count() != len(columns) - 1 or self.work > WORK:
+        if self._rows(columns).bit_count() != len(columns) - 1 or self.work > self.most_work:
             return 0
         total = self._permanents(columns)
         if total and (self.least is None or total < self.least):
@@ -89,7 +90,7 @@ class _ColumnSets:
         queue: list[tuple[float, Columns]] = []
         seen: set[Columns] = {()}
         starts: Iterator[list[int]] = ([column] for column in self.columns)
-        while self.work <= WORK:
+        while self.work <= self.most_work:
             if (start := next(starts, None)) is None:
                 if not queue:
                     return

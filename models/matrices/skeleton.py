@@ -18,10 +18,12 @@ DUAL_DIAGONAL_ROWS = 3
 
 
 class Weights(NamedTuple):
-    """Rules for a base. The first two hold for its message columns."""
+    """Rules for a base. The first three hold for its message columns."""
 
     least: int
     least_in_core: int
+    beyond_core: int
+    """The least edges in the extension of one that meets at most two core rows. A few such make a codeword."""
     cell: int
     column: int
     row: int

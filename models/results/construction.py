@@ -43,7 +43,6 @@ class ConstructResult(LiftedResult):
     ones: int | None = Field(default=None, description="Of H as it is decoded.")
     encoder: EncoderKind | None = None
     threshold: Threshold | None = Field(default=None, description="Of the base, as `bounds` gives it.")
-    distance_ceiling: int | None = Field(default=None, description="The same.")
     reached: Reached | None = None
     points: list[ErrorRates] = Field(default=[], description="Those behind `reached`.")
     tried: int = Field(default=0, description="How many bases were annealed.")
@@ -91,7 +90,6 @@ class ConstructResult(LiftedResult):
             "base": base + (f"; punctured block columns: {punctured}" if punctured else ""),
             "design": self.moves and f"{len(self.moves)} of its H, in the first columns",
             "threshold": self._thresholds(),
-            "distance": self.distance_ceiling and f"at most {self.distance_ceiling}, at every N",
         }
         return [(name, text) for name, text in (lines | self._of_the_code()).items() if text]
 

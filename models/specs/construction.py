@@ -11,7 +11,8 @@ from tradelift.models.specs.fields import Natural, Positive, TaskTable
 from tradelift.models.specs.instance import BaseSpec, Instance, LiftingSpec
 
 RATES = (0.2, 0.95)
-TARGET_FER = 1e-5
+TARGET_FER, LOW_TARGET = 1e-5, 1e-6
+"""The default, and the rate below which a search cannot count errors."""
 LIMITS = ("max_column_weight", "max_row_weight", "max_cell_weight", "max_punctured", "max_edges", "max_ones")
 
 
@@ -113,6 +114,11 @@ class ConstructSpec(DecoderSpec, TaskTable):
     def sent_length(self) -> int:
         """As given, or as the rate says; 0 for a shape."""
         return self.length or (int((self.message_bits or 0) / (self.rate or 1) + 0.5))
+
+    @property
+    def has_low_target(self) -> bool:
+        """Whether the rules against floors apply, and floors are estimated."""
+        return self.target_fer < LOW_TARGET
 
     @property
     def punctured_columns(self) -> int:

@@ -44,8 +44,7 @@ class BaseAnnealer:
     def __init__(self, skeleton: Skeleton, weights: Weights, aim: Aim) -> None:
         (least, most), bits, (rows, columns) = skeleton.ranges(weights.cell), skeleton.bits, skeleton.parity.shape
         free = np.flatnonzero(least < most)
-        layout = least, most, free, bits, skeleton.message, skeleton.core, weights.least, weights.least_in_core
-        self._rules = bases.Rules(*layout, weights.column, weights.row, weights.edges, weights.ones, float(aim.price))
+        self._rules = bases.Rules(least, most, free, bits, skeleton.message, skeleton.core, *weights, float(aim.price))
         stakes = (bits * (np.arange(columns) < skeleton.message)).astype(float)
         limits, shares = (aim.iterations, aim.layered, float(aim.tolerance)), (skeleton.sent, bits / skeleton.block)
         self._evolution = Evolution(*limits, *shares, stakes, aim.doubts, aim.reliabilities, *aim.densities)
@@ -56,7 +55,7 @@ class BaseAnnealer:
             np.zeros(cells),
             np.zeros(cells + columns, np.int32),
             np.zeros((4, cells)),
-            aligned_rows(6 * cells + 2 if len(aim.densities.to_tails) else 0, np.float32),
+            aligned_rows(6 * cells + 4 if len(aim.densities.to_tails) else 0, np.float32),
         )
 
     def cool(

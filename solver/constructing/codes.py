@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def results(
     if (leader := search.leader) is None:
         return
     yield (result := _so_far(result if leader is shown else _with_code(empty, leader), search))
-    if search.trial is not None and budget.running():
+    if budget.running():
         yield from _measured(result, leader, search, budget.part(MEASURING))
 
 
@@ -56,7 +57,7 @@ def _with_code(empty: ConstructResult, entrant: Entrant) -> ConstructResult:
     keys = {"status": "feasible", "base": lifting.table.graph.base.tolist(), "lifting": skeleton.lifting}
     keys |= {"punctured": lifting.table.spec.base.punctured, "exponents": lifting.exponents, "cut": lifting.cut}
     if skeleton.moves:
-        rows = np.argsort(entrant.base.order)[: len(skeleton.moves[0])]
+        rows = np.argsort(entrant.bred.base.order)[: len(skeleton.moves[0])]
         keys |= {"moves": list(map(list, skeleton.moves)), "design_rows": rows.tolist()}
     result = empty.model_copy(update=keys)
     return result.model_copy(update=verified_code(result)[1]._asdict())
@@ -65,11 +66,13 @@ def _with_code(empty: ConstructResult, entrant: Entrant) -> ConstructResult:
 def _measured(
     result: ConstructResult, leader: Entrant, search: CodeSearch, budget: Budget
 ) -> Iterator[ConstructResult]:
-    goal, (code, measured), skeleton = result.spec.construction, verified_code(result), leader.lifting.skeleton
+    goal, (code, measured), (skeleton, _, base, cost) = result.spec.construction, verified_code(result), leader.bred
     # Folding changes no threshold, and the small base gives it sooner.
-    yield (result := result.model_copy(update={"threshold": threshold(leader.base.matrix, range(skeleton.punctured))}))
-    meter, trial = Meter(code, measured.code, goal, result.settings), search.trial
-    assert trial is not None
-    for point in meter.counts(trial.esn0 - 10 * math.log10(measured.code.rate), trial.rate, budget):
+    task = Background(partial(threshold, base.matrix, range(skeleton.punctured)))
+    meter, gain = Meter(code, measured.code, goal, result.settings), -10 * math.log10(measured.code.rate)
+    esn0, rate = (search.trial.esn0, search.trial.rate) if search.trial else (cost, 0.5)
+    for point in meter.counts(esn0 + gain, rate, budget):
         points = sorted([*result.points, point], key=lambda point: point.ebn0 or 0)
-        yield (result := result.model_copy(update={"points": points, "reached": meter.reached(points)}))
+        keys = {"points": points, "reached": meter.reached(points)}
+        yield (result := result.model_copy(update=keys | {"threshold": task.result() if task.done.is_set() else None}))
+    yield result.model_copy(update={"threshold": task.result()})

@@ -13,6 +13,7 @@ from tradelift.models.specs.instance import BaseSpec, Instance, LiftingSpec, Pin
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.cuts import with_cut
 from tradelift.solver.constructing.annealer import Base
+from tradelift.solver.constructing.codewords import Codewords, light_codewords
 from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.cycle_weights import CycleWeights
 from tradelift.solver.optimizing.predictor import Predictor
@@ -50,6 +51,11 @@ class Lifting:
         }
         keys = {fate: [[first, end - 1]] for fate, (first, end) in spans.items() if first < end}
         return Cut.model_validate(keys) if keys else None
+
+    @cached_property
+    def codewords(self) -> Codewords:
+        sent = self.skeleton.sent.repeat(self.skeleton.fold)
+        return light_codewords(self.table.graph.base, sent, self.skeleton.lifting, self.shifts)
 
     def code(self) -> Code:
         mother = Code.from_exponents(self.exponents, self.skeleton.lifting, punctured=self.table.spec.base.punctured)

@@ -9,15 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tradelift.models import limits
 from tradelift.models.matrices.skeleton import Weights
 from tradelift.models.matrices.thresholds import RECIPROCALS
 from tradelift.models.specs.construction import ConstructSpec
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver.constructing.annealer import Aim
 from tradelift.solver.constructing.densities import NO_DENSITIES, min_sum_densities, reciprocals
+from tradelift.solver.simulation.limit import limit_esn0
 
 MOST_ITERATIONS = 60
 """More change a threshold by little, and take time."""
+FAINT = 0.14
+"""Times the rate and over the root of K, the usual `dead`. At the rate 1/5, ten times that doubled the error rate."""
+COSTS = 5
+"""The fields of a recipe that make its cost; the others are its rules."""
 
 
 class Recipe(NamedTuple):
@@ -35,11 +41,21 @@ class Recipe(NamedTuple):
     """In dB for a one of H for each sent bit, times the root of K. Denser codes have a shallower waterfall."""
     least: int
     least_in_core: int
+    beyond_core: int
     cell: int
 
     def weights(self, rules: Weights) -> Weights:
         least, in_core = max(rules.least, self.least), max(rules.least_in_core, self.least_in_core)
-        return rules._replace(least=least, least_in_core=in_core, cell=min(rules.cell, self.cell))
+        return rules._replace(
+            least=least, least_in_core=in_core, beyond_core=self.beyond_core, cell=min(rules.cell, self.cell)
+        )
+
+    def relaxed(self) -> "Recipe":
+        """Without rules of its own."""
+        return self._replace(least=0, least_in_core=0, beyond_core=0, cell=limits.CELL_WEIGHT)
+
+    def with_rules_of(self, other: "Recipe") -> "Recipe":
+        return other._replace(**dict(list(self._asdict().items())[:COSTS]))
 
     def aims(self, goal: ConstructSpec) -> list[Aim]:
         """Min-sum has two: a quick one that takes it for sum-product, and its own."""
@@ -52,24 +68,39 @@ class Recipe(NamedTuple):
         return [aim, aim._replace(densities=min_sum_densities(DecoderSpec.model_validate(goal.decoder_keys())))]
 
 
-def choices_for(goal: ConstructSpec, sees_floors: bool) -> list[list[float]]:
-    """The values of each field, in order. Where simulation cannot see the floor, the rules must keep it away."""
-    many = goal.iterations * (2 if goal.schedule == "layered" else 1) > 30
-    return [
-        [0.35, 0.45, 0.6, 0.8] if many else [0.8, 0.9, 1.0, 1.2],
-        [0.01, 0.03, 0.1, 0.3, 1.0],
-        [0, 0.003, 0.01, 0.02],
-        [0, 0.004, 0.01, 0.02],
-        [1, 2, 3, 4.5, 6],
-        [0, 0, 4],
-        [2, 2, 3] if sees_floors else [3],
-        [1, 2, 3],
-    ]
+class Recipes(NamedTuple):
+    """The values that each field may have. The first of each make the plain cost, which does well at most sizes."""
 
+    choices: list[list[float]]
 
-def random_recipe(choices: list[list[float]], generator: np.random.Generator, near: Recipe | None = None) -> Recipe:
-    """Near another, it differs from that in about two fields."""
-    drawn = [values[generator.integers(len(values))] for values in choices]
-    if near is not None:
-        drawn = [new if generator.random() < 2.5 / len(drawn) else old for new, old in zip(drawn, near, strict=True)]
-    return Recipe._make(drawn)
+    @classmethod
+    def of(cls, goal: ConstructSpec) -> "Recipes":
+        """The ranges are those from which winners came, at lengths from 128 to 8192."""
+        has_many = goal.iterations * (2 if goal.schedule == "layered" else 1) > 30
+        size = goal.sent_length, goal.message_bits or 1
+        faint = FAINT * math.sqrt(size[1]) / size[0]
+        costs: list[list[float]] = [
+            [0.8, 0.45, 0.6, 1.0] if has_many else [1.0, 0.8, 0.9, 1.2],
+            [0.1, 0.01, 0.03, 0.3, 1.0],
+            [0.003, 0, 0.01, 0.02],
+            [faint, 0, 2.5 * faint],
+            [3, 1, 2, 4.5, 6],
+        ]
+        # A codeword stays below the target from about this weight, and the lightest have four columns and a few bits.
+        weight = math.log(1 / goal.target_fer) / 10 ** (limit_esn0(*size, goal.target_fer) / 10) * 1.1
+        edges = [max(round(share * (weight / 4 - 1)), 1) for share in (0.5, 0.75, 1, 1.3)]
+        rules: list[list[float]] = [[0, 0, 0, 4], [0], [0, 0, *edges, limits.BASE_EDGES]]
+        if goal.has_low_target:
+            rules = [[0], [3, 4, 4, 5], [1]]
+        return cls([*costs, *rules, [1, 2, 2, 3]])
+
+    def plain(self) -> "Recipes":
+        """Those whose costs can be compared, since they differ only in their rules."""
+        return Recipes([values[:1] for values in self.choices[:COSTS]] + self.choices[COSTS:])
+
+    def drawn(self, generator: np.random.Generator, near: Recipe | None = None) -> Recipe:
+        """Near another, it differs from that in about two fields."""
+        drawn = [values[generator.integers(len(values))] for values in self.choices]
+        if near is not None:
+            drawn = [new if generator.random() < 0.3 else old for new, old in zip(drawn, near, strict=True)]
+        return Recipe._make(drawn)

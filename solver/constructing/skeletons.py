@@ -16,12 +16,12 @@ from tradelift.models.specs.fields import Moves
 
 SIDES = range(3, 17)
 """The blocks of the message or of the parity, whichever is shorter. Finer bases gained nothing, and anneal slowly."""
-WIDEST, NARROW = 48, 6
+WIDEST, NARROW = 56, 6
 """A base has at most so many sent columns, unless that side has only so few blocks."""
 COLUMNS_FOR_A_PUNCTURED, MOST_PUNCTURED = 4, 3
 """Of the message. One punctured column in 8 to 30 did best at all sizes that were tried."""
-CORES = (0.35, 0.5, 0.7, 1.0)
-"""As shares of the rows."""
+CORES = (0.4, 0.6, 1.0)
+"""As shares of the rows. The three smallest cores are tried too."""
 CELL_WEIGHT = 3
 """The default limit. A heavier cell closes many 6-cycles whatever its shifts are."""
 FEW_CHECKS = 12
@@ -42,15 +42,15 @@ def rules_for(spec: ConstructInstance, skeleton: Skeleton) -> Weights:
     cell = min((goal.max_cell_weight or CELL_WEIGHT) * fold, max(goal.max_cell_weight or 0, CELL_WEIGHT))
     sides = goal.max_column_weight or most, goal.max_row_weight or most
     if goal.message_bits is None:
-        return Weights(1, 0, cell, *sides, goal.max_edges or most, most)
+        return Weights(1, 0, 0, cell, *sides, goal.max_edges or most, most)
     least = 2 if goal.sent_length - goal.message_bits < FEW_CHECKS else 3
     edges = min(goal.max_edges or most, limits.BASE_EDGES) // fold
     ones = min(goal.max_ones or ones_budget(goal.message_bits, goal.sent_length), limits.DECODED_ONES)
-    return Weights(least, 2, min(cell, skeleton.block), *sides, edges, ones)
+    return Weights(least, 2, 0, min(cell, skeleton.block), *sides, edges, ones)
 
 
 def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True) -> list[Skeleton]:
-    """Those of the usual sizes, or else all coarser and some finer ones, for limits that the usual cannot meet."""
+    """Those of the usual sizes, or else the coarser ones, for limits that the usual cannot meet."""
     goal = spec.construction
     if goal.shape is not None:
         return [Skeleton(*goal.shape, goal.shape[1], goal.punctured_columns)] if usual else []
@@ -62,7 +62,7 @@ def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True
         fewest = shorter * max((len(copies.h) - 1) / parity, copies.h.shape[1] / message)
         sides = sorted({math.ceil(fewest * factor) + more for factor in (1, 1.25, 1.5, 2) for more in range(3)})
     if not usual:
-        sides = [side for side in range(1, 2 * max(sides)) if side not in sides and side <= 2 * SIDES[-1]]
+        sides = [] if copies else list(range(1, SIDES[0]))
     blocks = {
         -(-bits // count) for side in sides for bits in (message, parity) for count in _around(side * bits / shorter)
     }
@@ -89,6 +89,8 @@ def _at_lifting(
     spec: ConstructInstance, message: int, parity: int, lifting: int, fold: int, copies: Copies | None
 ) -> Iterator[Skeleton]:
     block, limit = lifting * fold, spec.construction.max_punctured
+    # The bit of an extension is as often wrong as the channel is, which hides every floor from the estimator.
+    extends = not spec.construction.has_low_target
     columns, sent_rows = -(-message // block), -(-parity // block)
     most = min(max(columns // COLUMNS_FOR_A_PUNCTURED, 1), MOST_PUNCTURED, columns - 1, sent_rows)
     for punctured in range(1 + (most if limit is None else min(most, limit // fold))):
@@ -104,5 +106,5 @@ def _at_lifting(
                 continue
             bare = replace(bare, moves=tuple(map(tuple, copies.moves[:count])), design=copies.h)
             least_core = max(least_core, len(copies.h))
-        cores = {least_core + 1, *(round(share * rows) for share in CORES)}
+        cores = {*range(least_core, least_core + 3), *(round(share * rows) for share in CORES)} if extends else {rows}
         yield from (replace(bare, core=core) for core in sorted(set(np.clip([*cores], least_core, rows).tolist())))

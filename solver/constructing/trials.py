@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tradelift.models.specs.construction import ConstructSpec
-from tradelift.solver.constructing.annealer import Base
+from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.liftings import Lifting
-from tradelift.solver.constructing.recipes import Recipe
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.batches import FIRST
 from tradelift.solver.simulation.channel import Channel
@@ -23,6 +22,8 @@ CAUTION, MOST_WEIGHT = 0.5, 10.0
 """A codeword of w bits becomes rarer as exp(−w·Es/N0), and a set of w bits about as one of 2w. If that is slower than
 the waterfall, such a failure counts for more: by this power of what it gains on the way to the target, up to this.
 At its full weight, a few such failures would decide every count."""
+FLOOR_SHARE = 0.5
+"""Of the floor from cycles of links. Those weights stand for the rest of it."""
 ERRORS_OF_A_STEP = 25
 """They give a rate within a factor of 1.5."""
 USELESS_RATE = 0.5
@@ -32,10 +33,7 @@ USELESS_RATE = 0.5
 class Entrant:
     """A code, and what it came from."""
 
-    recipe: Recipe
-    base: Base
-    cost: float
-    """By its recipe: about its threshold, as Es/N0 in dB."""
+    bred: Bred
     lifting: Lifting
 
 
@@ -43,6 +41,8 @@ class Entrant:
 class Score:
     """Of one entrant."""
 
+    floor: float
+    """Stands for its light codewords at the target, as a rate here."""
     frames: int = 0
     errors: int = 0
     weight: float = 0.0
@@ -50,7 +50,7 @@ class Score:
 
     def bound(self, deviations: float) -> float:
         """The weighted error rate, so many standard deviations higher."""
-        return (self.weight + 1) / max(self.frames, 1) * math.exp(deviations / math.sqrt(self.errors + 1))
+        return self.floor + (self.weight + 1) / max(self.frames, 1) * math.exp(deviations / math.sqrt(self.errors + 1))
 
 
 @dataclass
@@ -69,28 +69,40 @@ class Trial:
         """Until it has so many errors in all, or its rate is clearly above the bar, and for at least one batch."""
         subject = Subject(entrant.lifting.code(), np.arange(self.goal.message_bits or 0))
         channel, frames = Channel(sigma=(2 * 10 ** (self.esn0 / 10)) ** -0.5), 0
-        screen, way = Screen(subject, self.goal, channel, weaker_sieve(self.goal)), self._way()
+        screen, (fall, rise) = Screen(subject, self.goal, channel, weaker_sieve(self.goal)), self._way()
+        floor = (
+            FLOOR_SHARE
+            * math.exp(fall)
+            * entrant.lifting.codewords.rate(10 * math.log10(10 ** (self.esn0 / 10) + rise))
+        )
         while True:
             began, frames = budget.elapsed, min(max(2 * frames, FIRST, int(2 / self.rate)), screen.full_batch)
             failures = screen.failures(frames, generator)
             with self._lock:
-                score = self.scores.setdefault(entrant, Score())
+                score = self.scores.setdefault(entrant, Score(floor))
                 score.frames, score.errors = score.frames + frames, score.errors + len(failures.errors)
-                score.weight += _weight(failures, *way)
+                score.weight += _weight(failures, fall, rise)
                 score.seconds += budget.elapsed - began
             if score.errors >= errors or score.bound(-2) > bar or budget.over:
                 return score
 
     def _way(self) -> tuple[float, float]:
         """To the target: the logarithm of the fall in the error rate, and the rise in Es/N0."""
-        size, rate = (self.goal.sent_length, self.goal.message_bits or 0), max(self.rate, self.goal.target_fer)
-        decibels = FLATTER * (limit_esn0(*size, self.goal.target_fer) - limit_esn0(*size, rate))
-        return math.log(rate / self.goal.target_fer), 10 ** (self.esn0 / 10) * (10 ** (decibels / 10) - 1)
+        rate = max(self.rate, self.goal.target_fer)
+        return math.log(rate / self.goal.target_fer), 10 ** (self.esn0 / 10) * (
+            10 ** (way_to_target(self.goal, rate) / 10) - 1
+        )
 
     def ranking(self) -> list[Entrant]:
         """Best first, by a rate that is unlikely to be too low."""
         with self._lock:
             return sorted(self.scores, key=lambda entrant: self.scores[entrant].bound(1))
+
+
+def way_to_target(goal: ConstructSpec, rate: float) -> float:
+    """About the dB that a good code takes from this error rate."""
+    size = goal.sent_length, goal.message_bits or 0
+    return FLATTER * (limit_esn0(*size, goal.target_fer) - limit_esn0(*size, rate))
 
 
 def _weight(failures: Failures, fall: float, rise: float) -> float:

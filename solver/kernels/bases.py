@@ -23,7 +23,7 @@ Cells = Annotated[Array, "i8[:, ::1]"]
 
 
 class Rules(NamedTuple):
-    """Those of a `Skeleton`."""
+    """Those of a `Skeleton`, and then its `Weights`."""
 
     least: Cells
     most: Cells
@@ -35,6 +35,8 @@ class Rules(NamedTuple):
     core: Int
     least_weight: Int
     least_in_core: Int
+    beyond_core: Int
+    cell_weight: Int
     column_weight: Int
     row_weight: Int
     edges: Int
@@ -93,12 +95,14 @@ def _listed(rules: Rules, base: Array, order: Array, graph: Graph) -> int:
     """Fill the graph, and return the ones of H; −1 if the base breaks a rule."""
     (height, width), edges, ones, cell = base.shape, 0, 0, 0
     for column in range(width):
-        weight = in_core = 0
+        weight = in_core = core_rows = 0
         for row in range(height):
             weight += base[row, column]
             in_core += base[row, column] * (row < rules.core)
-        is_light = column < rules.message and (weight < rules.least_weight or in_core < rules.least_in_core)
-        if is_light or weight > rules.column_weight:
+            core_rows += base[row, column] > 0 and row < rules.core
+        is_light = weight < rules.least_weight or in_core < rules.least_in_core
+        is_light |= core_rows <= 2 and weight - in_core < rules.beyond_core
+        if weight > rules.column_weight or (column < rules.message and is_light):
             return -1
         edges, ones = edges + weight, ones + weight * rules.bits[column]
         graph.following[len(graph.columns) + column] = -1

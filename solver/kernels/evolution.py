@@ -17,8 +17,8 @@ LOWEST_OCTAVE, OCTAVES, OCTAVE_BITS = -44, 50, 7
 HIGHEST = 31.0
 STALLED = 1e-5
 """Decoding has met a fixed point when no reliability grows by more than this."""
-LOWEST_DECIBEL, DECIBEL_STEP = -15.0, 0.0025
-"""Of the table of the channel's transforms."""
+LOWEST_DECIBEL, DECIBEL_STEP = -15.0, 0.02
+"""Of the table of the channel's transforms, which is interpolated."""
 LANES = ROW_BYTES // 4
 Rows = Annotated[Array, "f4[:, ::1]"]
 
@@ -57,7 +57,7 @@ class Graph(NamedTuple):
     numbers: Annotated[Array, "f8[:, ::1]"]
     """Four rows."""
     densities: Rows
-    """Six rows for each cell, and two more."""
+    """Six rows for each cell, and four more."""
 
 
 @helper
@@ -98,10 +98,10 @@ def _numbers_decode(evolution: Evolution, graph: Graph, decibels: float) -> bool
 
 
 @helper
-def _belief(evolution: Evolution, graph: Graph, level: int, old: int, column: int, but: int) -> tuple[Lanes, Lanes]:
+def _belief(evolution: Evolution, graph: Graph, channel: int, old: int, column: int, but: int) -> tuple[Lanes, Lanes]:
     """The transform of the channel's value plus the messages from `old` on, less one of the cell `but`."""
     sent, densities = evolution.sent[column], graph.densities
-    real, imaginary = load(evolution.channels, level) * sent + (1 - sent), load(evolution.channels, level + 1) * sent
+    real, imaginary = load(densities, channel) * sent + (1 - sent), load(densities, channel + 1) * sent
     cell = graph.following[len(graph.columns) + column]
     while cell >= 0:
         a, b = load(densities, old + 2 * cell), load(densities, old + 2 * cell + 1)
@@ -125,7 +125,11 @@ def _times(matrix: Array, first: int, rows: Array, row: int) -> Lanes:
 def _densities_decode(evolution: Evolution, graph: Graph, decibels: float) -> bool:
     starts, columns, densities = graph.starts, graph.columns, graph.densities
     cells = int(np.int64(starts[-1]))
-    level = 2 * min(max(int((decibels - LOWEST_DECIBEL) / DECIBEL_STEP), 0), len(evolution.channels) // 2 - 1)
+    level = min(max((decibels - LOWEST_DECIBEL) / DECIBEL_STEP, 0.0), len(evolution.channels) // 2 - 2.0)
+    channel = 6 * cells + 2
+    for part in range(2):
+        low, high = load(evolution.channels, 2 * int(level) + part), load(evolution.channels, 2 * int(level) + 2 + part)
+        store(densities, channel + part, low + (high - low) * (level - int(level)))
     old, new, tails, before, spare = 0, 0 if evolution.layered else 2 * cells, 4 * cells, 5 * cells, 6 * cells
     for place in range(2 * cells):
         store(densities, place, filled(densities, 1 - place % 2))
@@ -133,7 +137,7 @@ def _densities_decode(evolution: Evolution, graph: Graph, decibels: float) -> bo
         for row in range(len(starts) - 1):
             first, end, product = np.int64(starts[row]), np.int64(starts[row + 1]), filled(densities, 1)
             for cell in range(first, end):
-                real, imaginary = _belief(evolution, graph, level, old, columns[cell], cell)
+                real, imaginary = _belief(evolution, graph, channel, old, columns[cell], cell)
                 store(densities, spare, real)
                 store(densities, spare + 1, imaginary)
                 own = _times(evolution.to_tails, 0, densities, spare)
@@ -153,7 +157,7 @@ def _densities_decode(evolution: Evolution, graph: Graph, decibels: float) -> bo
         old, new = new, old
     errors = 0.0
     for column in range(len(evolution.stakes)):
-        real, imaginary = _belief(evolution, graph, level, old, column, -1)
+        real, imaginary = _belief(evolution, graph, channel, old, column, -1)
         store(densities, spare, real * load(evolution.to_errors, 0) + imaginary * load(evolution.to_errors, 1))
         rate = 0.0
         for lane in range(LANES):
