@@ -83,14 +83,15 @@ def fewest_cycles():
 
 def predicted():
     from tradelift.solver.lifting.base import build_base
-    from tradelift.solver.optimizing import annealer, census, predictor, unlisted
+    from tradelift.solver.optimizing import annealer, census, cycle_weights, predictor, unlisted
     from tradelift.solver.optimizing.candidate import Candidate
     from tradelift.solver.optimizing.table import Table
 
     spec = full(3, 4, 6, lifting={"fixed": 7}, optimize={"objective": "error-rate"})
     table = Table.of(spec, build_base(spec, Budget()).graph)
     with (
-        patch.multiple(predictor, TERMS_FOR_AN_EDGE=50, REFERENCE_STAGES=3),
+        patch.multiple(cycle_weights, TERMS_FOR_AN_EDGE=50),
+        patch.multiple(predictor, REFERENCE_STAGES=3),
         patch.multiple(census, PATHS=100, SETS=20),
         patch.multiple(annealer, STEP_WORK=1),
     ):
@@ -100,9 +101,21 @@ def predicted():
     return f"{value:.3g}", len(refined), unlisted.walks_through_a_variable(table, 6)
 
 
+def bases():
+    from tradelift.models import ConstructSpec
+    from tradelift.models.matrices.skeleton import Skeleton, Weights
+    from tradelift.solver.constructing.annealer import Base, BaseAnnealer
+    from tradelift.solver.constructing.recipes import Recipe
+
+    goal, rules = ConstructSpec(message_bits=32, length=64, bits="5,5,7", iterations=1), Weights(1, 0, 0, 3, *[99] * 4)
+    start, generator = Base(np.array([[2, 1]]), np.arange(1)), np.random.default_rng(0)
+    annealers = [BaseAnnealer(Skeleton(1, 2, 2), rules, aim) for aim in Recipe(1, 0.1, *[0] * 8).aims(goal)]
+    return [f"{annealer.cool(start, (0.1, 0.1), generator, Budget(0))[0]:.2f}" for annealer in annealers]
+
+
 def answers():
     solving = tree_and_certificate, local, columns, growth, orders, fewest_cycles, predicted
-    return json.dumps({probe.__name__: probe() for probe in (*solving, measurements, counts, decoder, floors)})
+    return json.dumps({probe.__name__: probe() for probe in (*solving, measurements, counts, decoder, floors, bases)})
 
 
 if __name__ == "__main__":

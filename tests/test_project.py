@@ -18,7 +18,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLOW = {
     "models": "errors lazy limits arrays specs notebook results designs matrices cycles cpsat",
     "solver": "runtime kernels analysis verification requirements engines certificates tasks designs lifting coupling"
-    " simulation encoding optimizing formats exporting batches paper cli __main__",
+    " simulation encoding optimizing constructing formats exporting batches paper cli __main__",
 }
 AGAINST = ("code.py", "tradelift.solver.tasks.stored")
 """For `Code.from_result`."""

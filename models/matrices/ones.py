@@ -13,7 +13,7 @@ def ones_budget(message_bits: int, length: int) -> int:
     if takes_sparser_graph(message_bits, length):
         ones = max(3.7, 2.8 + 3.7 * parity)
     else:
-        ones = max(3.44, min(2.43 + 7.2 * parity, 4.12 + 4.85 * parity, 14.3))
+        ones = max(3.45, 3.17 + 3 * parity, min(2.43 + 7.2 * parity, 4.12 + 4.85 * parity, 14.3))
     return int(MARGIN * ones * message_bits)
 
 

@@ -20,8 +20,8 @@ class Reached(Frozen):
 
     ebn0: float = Field(description="In dB.")
     ebn0_interval: tuple[float, float | None] = Field(description="From the points' intervals; null if it has no end.")
-    method: Literal["counted", "extrapolated", "importance"] = Field(
-        description="The last two are estimates: from counts at more noise, or from these and an estimate of the floor."
+    method: Literal["counted", "extrapolated", "importance", "not reached"] = Field(
+        description="All but the first are estimates. Under the last, the floor is still above the target at `ebn0`."
     )
     reason: str
     gap: float | None = Field(description="In dB, to the best possible code of this size.")
@@ -57,8 +57,10 @@ class ConstructResult(LiftedResult):
         goal, threshold = self.spec.construction, self.threshold or Threshold(ebn0=None, erasure=None)
         if goal.objective == "erasure":
             return self.settled, bool(self.base), threshold.erasure or 0
-        ebn0 = threshold.ebn0 if goal.shape else self.reached.ebn0_interval[1] if self.reached else None
-        return self.settled, bool(self.base), -math.inf if ebn0 is None else -ebn0, self.tried
+        ebn0 = threshold.ebn0 if goal.shape else self.reached.ebn0 if self.reached else None
+        doubtful = ("not reached", "extrapolated") if goal.has_low_target else ()
+        reaches = ebn0 is not None and not (self.reached and self.reached.method in doubtful)
+        return self.settled, bool(self.base), reaches, -math.inf if ebn0 is None else -ebn0, self.tried
 
     def summary_keys(self) -> dict[str, object]:
         return {"lifting": self.lifting}

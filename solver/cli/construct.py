@@ -97,5 +97,6 @@ def _summary(result: "ConstructResult") -> str:
         return summaries.opening(result)
     matrix = summaries.matrix("Base matrix", result.base)
     if result.exponents is not None:
-        matrix = summaries.exponents(f"Exponent matrix, N = {result.lifting}", result.exponents)
+        shifts = summaries.exponents(f"Exponent matrix, N = {result.lifting}", result.exponents)
+        matrix = shifts if "\n" in shifts else summaries.paragraphs(matrix, shifts)
     return summaries.paragraphs(summaries.opening(result), matrix, table(result.account(), left=(0, 1)))

@@ -15,6 +15,7 @@ from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel
 from tradelift.solver.simulation.counting import Count, counted
 from tradelift.solver.simulation.curves import empty_curve
+from tradelift.solver.simulation.floors.estimating import estimates
 from tradelift.solver.simulation.limit import limit_esn0
 from tradelift.solver.simulation.subject import Subject
 from tradelift.solver.simulation.tally import Tally
@@ -88,6 +89,35 @@ class Meter:
             reason = f"estimated by extrapolating from a count of {_rate(pair[1]):.1e}; a floor would raise it"
             keys = {"method": "extrapolated", "reason": reason}
         return self._reached(_level(pair, target), min(ends), max(ends), keys)
+
+    def floors(self, levels: list[float], budget: Budget) -> Iterator[ErrorRates]:
+        """Estimates for the message at these Eb/N0. As rates of the whole word they are not to be trusted."""
+        spec = self._spec.model_copy(update={"method": "importance"})
+        channels = [Channel.at(round(level, 2), spec, self._curve.rate) for level in levels]
+        for point in estimates(self._subject, self._curve, channels, spec, self._settings, budget, by_message=True):
+            assert point.estimate is not None
+            keys = {"trusted": False, "message_trusted": point.estimate.trusted}
+            word = {"fer_interval": (point.fer_interval[0], 1.0), "ber_interval": (point.ber_interval[0], 1.0)}
+            yield point.model_copy(update=word | {"gap": None, "estimate": point.estimate.model_copy(update=keys)})
+
+    def with_floor(self, waterfall: Reached, floors: list[ErrorRates]) -> Reached:
+        """Where the estimates too are below the target. Without a trusted one, the interval has no upper end."""
+        target, low = self._goal.target_fer, waterfall.ebn0_interval[0]
+        place = next((place for place, point in enumerate(floors) if _rate(point) <= target), None)
+        point = floors[-1 if place is None else place]
+        ebn0, reason = (
+            _ebn0(point),
+            f"estimated from the waterfall and a floor of {_rate(point):.1e} at {_ebn0(point):.2f} dB",
+        )
+        if place is None:
+            low, reason = ebn0, f"not reached: the floor is estimated at {_rate(point):.1e} there"
+        elif place and _rate(point):
+            low, ebn0 = max(low, _ebn0(floors[place - 1])), _level((floors[place - 1], point), target)
+        is_trusted = place is not None and point.is_trusted(True)
+        doubt = "" if is_trusted or place is None else ", which no count confirms and which may be too low"
+        high = max(waterfall.ebn0_interval[1] or math.inf, _ebn0(point)) if is_trusted else math.inf
+        method = "not reached" if place is None else "importance"
+        return self._reached(ebn0, low, high, {"method": method, "reason": reason + doubt})
 
     def _reached(self, ebn0: float, low: float, high: float, keys: dict[str, str]) -> Reached:
         interval = round(min(low, ebn0), 3), round(high, 3) if math.isfinite(high) else None

@@ -62,6 +62,7 @@ class BaseAnnealer:
         self, start: Base, temperatures: tuple[float, float], generator: np.random.Generator, budget: Budget
     ) -> tuple[float, Base]:
         """The best base met while the temperature in dB falls over the budget, and its cost."""
+        assert (start.matrix <= self._rules.most).all(), "the graph has room for no other cells"
         walk = bases.Walk(np.stack([start.matrix] * 3), np.stack([start.order] * 3), np.full(2, np.inf))
         state, steps, (hottest, coldest) = random_state(generator), 4, temperatures
         bases.anneal(self._rules, self._evolution, self._graph, walk, 1, coldest, state)

@@ -9,16 +9,21 @@ import numpy as np
 from tradelift.models.matrices.skeleton import Skeleton
 from tradelift.models.matrices.thresholds import threshold
 from tradelift.models.results.construction import ConstructResult
+from tradelift.models.results.rates import ErrorRates
 from tradelift.solver.constructing.account import Meter
 from tradelift.solver.constructing.check import verified_code
+from tradelift.solver.constructing.low_targets import FloorSearch
 from tradelift.solver.constructing.search import CodeSearch
 from tradelift.solver.constructing.starts import Starts
 from tradelift.solver.constructing.trials import Entrant
 from tradelift.solver.lifting.solve import POLL_SECONDS
 from tradelift.solver.runtime.budget import Background, Budget
 
-SEARCH = 0.87
+SEARCH, SEARCH_FOR_A_LOW_TARGET = 0.87, 0.75
 """The share of the time; the rest is for measuring the code."""
+COUNTING_FOR_A_LOW_TARGET = 0.25
+FLOOR_STEPS = (0.0, 0.3, 1.0)
+"""In dB from where the waterfall would reach the target."""
 MEASURING = 0.85
 """Of that rest, so that the last count ends in time."""
 PAUSE, REST = 1.0, 20
@@ -29,7 +34,10 @@ def results(
     empty: ConstructResult, skeletons: list[Skeleton], starts: Starts, budget: Budget
 ) -> Iterator[ConstructResult]:
     """Ever better ones."""
-    search = CodeSearch(empty.spec, skeletons, starts, empty.settings, budget.part(SEARCH))
+    kind, share = (
+        (FloorSearch, SEARCH_FOR_A_LOW_TARGET) if empty.spec.construction.has_low_target else (CodeSearch, SEARCH)
+    )
+    search = kind(empty.spec, skeletons, starts, empty.settings, budget.part(share))
     task, shown, result, due = Background(search.run), None, empty, 0.0
     while not task.done.wait(POLL_SECONDS):
         if budget.elapsed >= due and (leader := search.leader) is not None:
@@ -71,8 +79,14 @@ def _measured(
     task = Background(partial(threshold, base.matrix, range(skeleton.punctured)))
     meter, gain = Meter(code, measured.code, goal, result.settings), -10 * math.log10(measured.code.rate)
     esn0, rate = (search.trial.esn0, search.trial.rate) if search.trial else (cost, 0.5)
-    for point in meter.counts(esn0 + gain, rate, budget):
+    for point in meter.counts(esn0 + gain, rate, budget.part(COUNTING_FOR_A_LOW_TARGET if goal.has_low_target else 1)):
         points = sorted([*result.points, point], key=lambda point: point.ebn0 or 0)
         keys = {"points": points, "reached": meter.reached(points)}
         yield (result := result.model_copy(update=keys | {"threshold": task.result() if task.done.is_set() else None}))
-    yield result.model_copy(update={"threshold": task.result()})
+    yield (result := result.model_copy(update={"threshold": task.result()}))
+    if goal.has_low_target and (waterfall := result.reached) is not None and waterfall.method != "counted":
+        counts, floors = result.points, dict[float | None, ErrorRates]()
+        for point in meter.floors([waterfall.ebn0 + step for step in FLOOR_STEPS], budget):
+            floors[point.ebn0] = point
+            keys = {"points": [*counts, *floors.values()], "reached": meter.with_floor(waterfall, [*floors.values()])}
+            yield result.model_copy(update=keys)

@@ -47,7 +47,7 @@ def _results(spec: ConstructInstance, settings: Settings, budget: Budget) -> Ite
     yield (
         empty := ConstructResult(status="unknown", reason="no base was found in the time", spec=spec, settings=settings)
     )
-    groups = ("bases",) if goal.shape else ("bases", "decoder", "optimizing")
+    groups = ("bases",) if goal.shape else ("bases", "decoder", "optimizing", "floors")
     if not all(ensure_compiled(group, budget.running) for group in groups):
         return
     from tradelift.solver.constructing import codes, shapes
@@ -82,7 +82,9 @@ def _refuted(empty: ConstructResult, conflict: list[str] | None) -> ConstructRes
     values["lifting"] = ", ".join(f"{key} {value}" for key, value in values["lifting"].items())
     named = " and ".join(f"{name} ({values[name]})" for name in conflict or ())
     subject = (
-        "no base of this shape" if goal.shape else "none of the encodable bases that construct builds for this size"
+        "no base of this shape that decodes, with two edges in each row,"
+        if goal.shape
+        else "none of the encodable bases that construct builds for this size"
     )
     reason = f"{subject} keeps {named or 'the limits'}"
     if conflict == []:

@@ -22,6 +22,9 @@ MOST_ITERATIONS = 60
 """More change a threshold by little, and take time."""
 FAINT = 0.14
 """Times the rate and over the root of K, the usual `dead`. At the rate 1/5, ten times that doubled the error rate."""
+REWARD = 0.5
+"""In dB for a one of H for each sent bit: more than a heavier column costs in threshold."""
+ANY = limits.BASE_EDGES
 COSTS = 5
 """The fields of a recipe that make its cost; the others are its rules."""
 
@@ -43,16 +46,15 @@ class Recipe(NamedTuple):
     least_in_core: int
     beyond_core: int
     cell: int
+    column: int
 
     def weights(self, rules: Weights) -> Weights:
-        least, in_core = max(rules.least, self.least), max(rules.least_in_core, self.least_in_core)
-        return rules._replace(
-            least=least, least_in_core=in_core, beyond_core=self.beyond_core, cell=min(rules.cell, self.cell)
-        )
+        least = {key: max(getattr(rules, key), getattr(self, key)) for key in ("least", "least_in_core", "beyond_core")}
+        return rules._replace(**least, cell=min(rules.cell, self.cell), column=min(rules.column, self.column))
 
     def relaxed(self) -> "Recipe":
         """Without rules of its own."""
-        return self._replace(least=0, least_in_core=0, beyond_core=0, cell=limits.CELL_WEIGHT)
+        return self._replace(least=0, least_in_core=0, beyond_core=0, cell=ANY, column=ANY)
 
     def with_rules_of(self, other: "Recipe") -> "Recipe":
         return other._replace(**dict(list(self._asdict().items())[:COSTS]))
@@ -89,10 +91,16 @@ class Recipes(NamedTuple):
         # A codeword stays below the target from about this weight, and the lightest have four columns and a few bits.
         weight = math.log(1 / goal.target_fer) / 10 ** (limit_esn0(*size, goal.target_fer) / 10) * 1.1
         edges = [max(round(share * (weight / 4 - 1)), 1) for share in (0.5, 0.75, 1, 1.3)]
-        rules: list[list[float]] = [[0, 0, 0, 4], [0], [0, 0, *edges, limits.BASE_EDGES]]
-        if goal.has_low_target:
-            rules = [[0], [3, 4, 4, 5], [1]]
-        return cls([*costs, *rules, [1, 2, 2, 3]])
+        return cls([*costs, [0, 0, 0, 4], [0], [0, 0, *edges, ANY], [1, 2, 2, 3], [ANY]])
+
+    def against_floors(self, goal: ConstructSpec) -> list["Recipes"]:
+        """Plain ones, from the safest to the one with the best threshold. No message column is a link.
+
+        A price below 0 makes the columns as heavy as the limits allow.
+        """
+        costs, reward = self.plain().choices[: COSTS - 1], -REWARD * math.sqrt(goal.message_bits or 1)
+        families = [(reward, 3, 4), (3, 4, 6), (3, 3, 6), (3, 3, ANY)]
+        return [Recipes([*costs, [price], [0], [least], [ANY], [1, 2], [most]]) for price, least, most in families]
 
     def plain(self) -> "Recipes":
         """Those whose costs can be compared, since they differ only in their rules."""

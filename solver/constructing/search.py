@@ -72,12 +72,17 @@ class CodeSearch:
     def run(self) -> None:
         """Until the budget is over."""
         budget, simulates = self._budget, self._counts >= FEWEST_COUNTS
-        found = self._by_threshold(budget.part(min(max(BY_THRESHOLD / self._counts, 0.04), 0.6 if simulates else 0.85)))
+        found = self._by_threshold(
+            self._recipes.plain(), budget.part(min(max(BY_THRESHOLD / self._counts, 0.04), 0.6 if simulates else 0.85))
+        )
         if self._leader is None or budget.over:
             return
         if not simulates:
             self.stage = "improving the shifts"
-            self._leader = [self._leader, *self._relifted([self._leader], found[0].cost + DESIGN_POINT, budget)][-1]
+            self._leader = [
+                self._leader,
+                *self._relifted([self._leader], self._leader.bred.cost + DESIGN_POINT, budget),
+            ][-1]
             return
         field = [self._leader, *self._each(self._lifted, found[1 : min(FINALISTS, int(self._counts / FEWEST_COUNTS))])]
         for varies, share in enumerate((EXPLORING, VARYING)):
@@ -94,9 +99,9 @@ class CodeSearch:
             budget,
         )
 
-    def _by_threshold(self, budget: Budget) -> list[Bred]:
-        """The best base of each skeleton, best first, under one recipe. The leader is that of the first."""
-        plain, best = self._recipes.plain(), dict[Skeleton, tuple[float, Bred]]()
+    def _by_threshold(self, plain: Recipes, budget: Budget, shows: bool = True) -> list[Bred]:
+        """The best base of each skeleton, best first, under one cost. If it shows, the first becomes the leader."""
+        best = dict[Skeleton, tuple[float, Bred]]()
         way = way_to_target(self._goal, RATE_AT_THRESHOLD)
 
         def ranking() -> list[Bred]:
@@ -110,19 +115,17 @@ class CodeSearch:
 
         def breed(varies: bool, stage: Budget, generator: np.random.Generator) -> None:
             while stage.running():
-                parent = _one_of(ranking()[:PARENTS], generator) if varies else None
+                parent = _one_of(ranking()[:PARENTS], generator) if varies and best else None
                 if bred := self.breeder.next(parent, plain, generator, self._seconds / (1 if varies else 2), stage):
                     enter(bred)
 
-        if first := self.breeder.first(
-            plain.drawn(self._generator), self._generator, Budget(min(self._seconds, ANNEALING))
-        ):
+        run = Budget(min(self._seconds, ANNEALING))
+        if shows and (first := self.breeder.first(plain.drawn(self._generator), self._generator, run)):
             self._leader = self._lifted(first, self._generator)
-            enter(first)
-            for varies in (False, True):
-                self._each(partial(breed, varies), [budget.part(1 if varies else 0.5)] * self._settings.workers)
-                if (leading := ranking()[0]) is not self._leader.bred and self._budget.running():
-                    self._leader = self._lifted(leading, self._generator)
+        for varies in (False, True):
+            self._each(partial(breed, varies), [budget.part(1 if varies else 0.5)] * self._settings.workers)
+            if shows and best and self._budget.running():
+                self._leader = self._lifted(ranking()[0], self._generator)
         return ranking()
 
     def _breed(self, trial: Trial, varies: bool, stage: Budget, generator: np.random.Generator) -> None:
@@ -163,7 +166,7 @@ class CodeSearch:
         self._each(run, field)
 
     def _relifted(self, field: list[Entrant], esn0: float, stage: Budget) -> list[Entrant]:
-        seconds = stage.left / math.ceil(len(field) / self._settings.workers)
+        seconds = stage.left / max(math.ceil(len(field) / self._settings.workers), 1)
 
         def relift(entrant: Entrant, generator: np.random.Generator) -> Entrant | None:
             lifting = stage.running() and careful_lifting(entrant.lifting, esn0, generator, Budget(seconds, stage))

@@ -18,6 +18,8 @@ SIDES = range(3, 17)
 """The blocks of the message or of the parity, whichever is shorter. Finer bases gained nothing, and anneal slowly."""
 WIDEST, NARROW = 56, 6
 """A base has at most so many sent columns, unless that side has only so few blocks."""
+NARROW_FOR_A_LOW_TARGET = 9
+"""A dual diagonal of c rows holds a trapping set (c, 1), so it must be long."""
 COLUMNS_FOR_A_PUNCTURED, MOST_PUNCTURED = 4, 3
 """Of the message. One punctured column in 8 to 30 did best at all sizes that were tried."""
 CORES = (0.4, 0.6, 1.0)
@@ -56,7 +58,8 @@ def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True
         return [Skeleton(*goal.shape, goal.shape[1], goal.punctured_columns)] if usual else []
     message, parity = goal.message_bits or 0, goal.sent_length - (goal.message_bits or 0)
     shorter, found = min(message, parity), list[Skeleton]()
-    sides = [side for side in SIDES if side <= NARROW or side * goal.sent_length <= WIDEST * shorter]
+    narrow = NARROW_FOR_A_LOW_TARGET if goal.has_low_target else NARROW
+    sides = [side for side in SIDES if side <= narrow or side * goal.sent_length <= WIDEST * shorter]
     if copies is not None:
         # The design's H needs its rows and columns, and may make a base of any size.
         fewest = shorter * max((len(copies.h) - 1) / parity, copies.h.shape[1] / message)
@@ -89,7 +92,7 @@ def _at_lifting(
     spec: ConstructInstance, message: int, parity: int, lifting: int, fold: int, copies: Copies | None
 ) -> Iterator[Skeleton]:
     block, limit = lifting * fold, spec.construction.max_punctured
-    # The bit of an extension is as often wrong as the channel is, which hides every floor from the estimator.
+    # The check of an extension never says more than its one parity bit does, which is too little against a floor.
     extends = not spec.construction.has_low_target
     columns, sent_rows = -(-message // block), -(-parity // block)
     most = min(max(columns // COLUMNS_FOR_A_PUNCTURED, 1), MOST_PUNCTURED, columns - 1, sent_rows)

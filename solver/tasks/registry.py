@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 Found = TypeVar("Found", bound="Result")
 
 TASKS = {
-    "construct": "tradelift.solver.constructing.task:Construct",
     "solve": "tradelift.solver.lifting.task:Solve",
     "optimize": "tradelift.solver.optimizing.task:Optimize",
+    "construct": "tradelift.solver.constructing.task:Construct",
     "design": "tradelift.solver.designs.task:Design",
     "pack": "tradelift.solver.designs.task:Pack",
     "couple": "tradelift.solver.coupling.task:Couple",

@@ -10,10 +10,13 @@ from scipy import sparse, special, stats
 from tests.support import array_code, drawn_axes
 from tradelift.models import Settings, SimulationSpec
 from tradelift.models.results.rates import FloorCheck
+from tradelift.models.specs.cut import Cut
 from tradelift.solver import Code, load_result, save, simulate
+from tradelift.solver.analysis.cuts import with_cut
 from tradelift.solver.cli.rates import summary
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel
+from tradelift.solver.simulation.floors.estimating import rough_floor
 from tradelift.solver.simulation.floors.impulses import grown_sets
 from tradelift.solver.simulation.floors.library import Library
 from tradelift.solver.simulation.floors.lone_bits import lone_bit_rate
@@ -58,6 +61,22 @@ def test_the_estimate_is_the_exact_rate_of_a_repetition_code_down_to_1e_30(punct
         assert point.fer == pytest.approx(exact, rel=0.1, abs=0)
         assert point.ber == pytest.approx(exact / 6, rel=0.3, abs=0)
         assert (point.estimated, point.estimate.classes[0].kind, point.estimate.classes[0].a) == (True, "codeword", 4)
+
+
+def test_a_cut_within_blocks_keeps_the_cyclic_shifts_and_the_exact_rate():
+    code = with_cut(REPEATED, Cut(shortened=[[0, 0]], omitted=[[21, 23]]))
+    [point] = estimated(code, 60_000, esn0=[10], **EXACT).codes[0].points
+    exact = -np.expm1(special.log_ndtr(np.sqrt([4, 4, 3, 3, 3]) / point.sigma).sum())
+    assert (code.lifting, sampler_and_sets(code)[0].graph.block) == (None, 6)
+    assert point.fer == pytest.approx(exact, rel=0.1, abs=0)
+    assert not (code.h[:, point.estimate.classes[0].example].sum(axis=1) % 2).any()
+
+
+def test_sampling_by_message_passes_over_failures_of_other_bits():
+    code, channel = replace(REPEATED, punctured=np.arange(3)), Channel(sigma=0.3)
+    spec = SimulationSpec(ebn0=[1], max_frames=60_000, **EXACT)
+    floor = rough_floor(Subject(code, np.array([4, 5])), spec, channel, Settings(workers=1), Budget())
+    assert floor == pytest.approx(2 * special.ndtr(-2 / 0.3), rel=0.15, abs=0)
 
 
 def test_the_estimate_is_the_exact_rate_of_a_majority_of_five_on_hard_decisions():
@@ -206,7 +225,7 @@ def test_each_doubt_is_named_and_opens_the_interval_up_to_the_count(change, fram
 
 def test_one_heavy_failure_is_clipped_and_takes_the_trust_away():
     sample, ones = (
-        Weighing(Mixture(Sets.none(), sampler_and_sets(REPEATED)[0].graph, Channel(sigma=1))),
+        Weighing(Mixture(Sets.none(), sampler_and_sets(REPEATED)[0].graph, Channel(sigma=1)), np.arange(0)),
         np.ones(4900, np.int64),
     )
     for weights in (np.full(4900, 1e-9), np.full(1, 5.0)):

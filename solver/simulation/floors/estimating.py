@@ -28,6 +28,8 @@ EASY_COUNT = 0.3
 """A count at more noise than the deepest may take this part of that one's time."""
 SPARE = 0.02
 """Of the time, so that the last point ends before the time limit does."""
+CHOOSING = 0
+"""The stream of noise that chooses among codes. No channel has this seed."""
 
 
 def estimates(
@@ -37,9 +39,13 @@ def estimates(
     spec: SimulationSpec,
     settings: Settings,
     budget: Budget,
+    by_message: bool = False,
 ) -> Iterator[ErrorRates]:
-    """Each point when it has ended, and before its count if it has one. The channels come the noisiest first."""
-    sampler = Sampler(subject, spec, settings, channels[0].seed())
+    """Each point when it has ended, and before its count if it has one. The channels come the noisiest first.
+
+    By message, the rates of the word leave out the frames with a right message, though the verdict does not say so.
+    """
+    sampler = Sampler(subject, spec, settings, channels[0].seed(), by_message)
     whole = Allowance(budget.part(1 - SPARE), spec.max_frames * len(channels))
     library = Library(sampler, grown_sets(sampler, whole.part(GROWING)))
     deepest = deepest_count(sampler, library, channels, whole)
@@ -52,7 +58,10 @@ def estimates(
         later, is_counted = len(stops) - place - 1, channel.deviation >= deepest.deviation
         own = whole.part(1 / (1 + later + (counting if is_counted else 0)))
         mixture = library.adapted(channel, own.part(ADAPTING))
-        sample, least = weighed(sampler, mixture, own), lone_bit_rate(subject.code, spec, channel)
+        sample, least = (
+            weighed(sampler, mixture, own),
+            lone_bit_rate(subject.code, spec, channel, subject.message if by_message else None),
+        )
         if is_counted:
             if channel in channels:
                 yield estimated_point(channel, sample, check, curve, ended=False, least=least)
@@ -63,3 +72,10 @@ def estimates(
         if channel in channels:
             yield estimated_point(channel, sample, check, curve, ended=budget.running(), least=least)
         library.learn(channel, sample)
+
+
+def rough_floor(subject: Subject, spec: SimulationSpec, channel: Channel, settings: Settings, budget: Budget) -> float:
+    """A rate of wrong messages that nothing has checked, for choosing among codes."""
+    sampler, whole = Sampler(subject, spec, settings, CHOOSING, by_message=True), Allowance(budget, spec.max_frames)
+    mixture = Library(sampler, grown_sets(sampler, whole.part(5 * GROWING))).adapted(channel, whole.part(ADAPTING))
+    return weighed(sampler, mixture, whole).fer

@@ -59,7 +59,7 @@ def ranked_sets(sets: Sets, sampler: Sampler, channel: Channel, allowance: Allow
             signals = background.copy()
             moves = replace(some, reach=impulse - (1 - BACKGROUND)).moves(graph)
             floors.move_noise(moves, frames, np.zeros_like(frames), signals)
-            fails = receiver.decode(receiver.detected(signals), len(some), generator).errors > 0
+            fails = sampler.judged(receiver.decode(receiver.detected(signals), len(some), generator)).errors > 0
             failing = np.where(fails, impulse, failing)
             impulse = impulse * (LONGEST / SHORTEST) ** (np.where(fails, -1, 1) / 2 ** (halving + 2))
         return replace(some, reach=failing)[np.isfinite(failing)]

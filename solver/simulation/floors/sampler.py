@@ -11,11 +11,14 @@ import numpy as np
 from tradelift.models.arrays import Ints
 from tradelift.models.specs.settings import Settings
 from tradelift.models.specs.simulation import SimulationSpec
+from tradelift.solver.kernels.frames import Outcomes
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.runtime.ordered import in_order
 from tradelift.solver.simulation.batches import FIRST, full_batch
+from tradelift.solver.simulation.channel import Channel
+from tradelift.solver.simulation.floors.layout import WideReceiver, graph_of
 from tradelift.solver.simulation.floors.mixture import Mixture
-from tradelift.solver.simulation.floors.sets import Sets, graph_of
+from tradelift.solver.simulation.floors.sets import Sets
 from tradelift.solver.simulation.floors.tracing import traced_sets
 from tradelift.solver.simulation.receiver import Receiver
 from tradelift.solver.simulation.subject import Subject
@@ -61,10 +64,19 @@ class Batch(NamedTuple):
 
 
 class Sampler:
-    """For one code and decoder. No two calls draw the same noise, nor that of a counted point."""
+    """For one code and decoder. No two calls draw the same noise, nor that of a counted point.
 
-    def __init__(self, subject: Subject, spec: SimulationSpec, settings: Settings, stream: int = 0) -> None:
-        self.graph, self.receiver = graph_of(subject.code), partial(Receiver, subject, spec)
+    By message, a frame whose message is right is no failure.
+    """
+
+    def __init__(
+        self, subject: Subject, spec: SimulationSpec, settings: Settings, stream: int = 0, by_message: bool = False
+    ) -> None:
+        self._by_message = by_message
+        self.graph, self.kept = graph_of(subject.code)
+        self.receiver: Callable[[Channel], Receiver] = partial(Receiver, subject, spec)
+        if len(self.kept) < (width := len(self.graph.sent)):
+            self.receiver = partial(WideReceiver, subject, spec, self.kept, width)
         self._iterations, self._full = spec.iterations, full_batch(subject.code, spec)
         self._workers, self._seed, self._calls = settings.workers, (settings.seed, stream, 1), count(1)
 
@@ -88,6 +100,12 @@ class Sampler:
                 if within.budget.over:
                     return
 
+    def judged(self, outcomes: Outcomes) -> Outcomes:
+        """With errors only in the frames that are failures."""
+        return (
+            outcomes._replace(errors=outcomes.errors * (outcomes.message_errors > 0)) if self._by_message else outcomes
+        )
+
     def batches(self, mixture: Mixture, within: Allowance, moved: bool = True) -> Iterator[Batch]:
         """Frames of the mixture, or else of its channel, whose failures all have the weight 1."""
         # Failures are slow, and many of the moved frames fail.
@@ -101,7 +119,7 @@ class Sampler:
     ) -> Batch:
         signals = receiver.signals(frames, generator)
         sets, shifts = mixture.move(signals, frames, generator) if moved else np.full((2, frames), -1)
-        outcomes = receiver.decode(receiver.detected(signals), frames, generator, history=True)
+        outcomes = self.judged(receiver.decode(receiver.detected(signals), frames, generator, history=True))
         failed = np.flatnonzero(outcomes.errors)
         signals, sets, shifts = receiver.rows(signals, failed), sets[failed], shifts[failed]
         noise = mixture.tilt.seen(signals) * self.graph.sent

@@ -6,20 +6,13 @@ from typing import Self
 import numpy as np
 from scipy.special import log_ndtr
 
-from tradelift.models.arrays import Ints, both_ways
-from tradelift.solver.analysis.code import Code, sent_columns
+from tradelift.models.arrays import Ints
 from tradelift.solver.kernels.floors import Found, Graph, Moves
 
 LARGEST = 48
 """Columns of a set. Noise that turns more bits than this belongs to the waterfall."""
 MOST_KEPT = 100_000
 """Sets. Several times as many as a mixture takes, in 25 MB."""
-
-
-def graph_of(code: Code) -> Graph:
-    """With the code's circulant blocks, whether or not its file named them."""
-    row_starts, row_columns, starts, checks = both_ways(code.h)
-    return Graph(row_starts, row_columns, starts, checks, sent_columns(code), code.with_blocks().lifting or 1)
 
 
 def room_for(count: int) -> Found:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tradelift.models.arrays import Ints
 from tradelift.models.results.rates import FloorClass
 from tradelift.solver.simulation.floors.mixture import Mixture
 from tradelift.solver.simulation.floors.sampler import Allowance, Batch, Sampler
@@ -38,7 +39,9 @@ class Mean(NamedTuple):
 class Weighing:
     """Every failure counts, whatever it settled on, so the means are unbiased unless they are clipped."""
 
-    def __init__(self, mixture: Mixture) -> None:
+    def __init__(self, mixture: Mixture, kept: Ints) -> None:
+        """`kept` has the column of the sets for each column of H."""
+        self._kept = kept
         self.sets, self.frames, self.iterations, self.along = mixture.sets, 0, 0, 0
         self.counts = np.zeros(4, np.int64)
         """Of each thing that can be wrong, whatever the weights."""
@@ -114,14 +117,15 @@ class Weighing:
         shares = np.bincount(kinds, masses) / (masses.sum() or 1)
         for kind in np.argsort(-shares)[: np.count_nonzero(shares >= LEAST_SHARE)]:
             a, b = int(sets.sizes[heaviest[kind]]), int(sets.odd_checks[heaviest[kind]])
-            example, share = sorted(sets.members[heaviest[kind], :a].tolist()), float(shares[kind])
+            example = np.flatnonzero(np.isin(self._kept, sets.members[heaviest[kind], :a])).tolist()
+            share = float(shares[kind])
             classes.append(FloorClass(kind="trapping set" if b else "codeword", a=a, b=b, share=share, example=example))
         return classes
 
 
 def weighed(sampler: Sampler, mixture: Mixture, within: Allowance, failures: int | None = None) -> Weighing:
     """Fresh frames of the mixture; or with a number of failures, frames of the channel itself until it has those."""
-    weighing = Weighing(mixture)
+    weighing = Weighing(mixture, sampler.kept)
     for batch in sampler.batches(mixture, within, moved=failures is None):
         weighing.add(batch)
         if weighing.failures >= failures if failures else weighing.mean(FRAMES).effective_samples >= ENOUGH:

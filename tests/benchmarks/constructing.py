@@ -1,0 +1,194 @@
+"""`construct` against 5G, and against published bases.
+
+Searches and counts are kept in build/bench/construct, and are not run again until their files are deleted.
+"""
+
+import csv
+import json
+import math
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.benchmarks.measure import Line, process
+from tests.support import CODE_FILES, ROOT, public_codes
+from tradelift.models import ConstructInstance, ConstructSpec, Settings, SimulationSpec
+from tradelift.models.results.rates import ErrorRates
+from tradelift.solver import Code, construct, load_code, load_instance, load_result, save, simulate
+from tradelift.solver.analysis.base_graphs import graph_for
+from tradelift.solver.analysis.code import size_of
+from tradelift.solver.constructing.account import Meter
+from tradelift.solver.runtime.budget import Budget
+
+FOLDER = ROOT / "build" / "bench" / "construct"
+FRESH = Settings(seed=2_718, workers=2)
+LAYERED = {"decoder": "min-sum", "schedule": "layered", "scale": 0.8, "iterations": 10}
+LONGEST_COUNT = 1800
+"""Seconds. A point that lacks its 100 errors by then says so, and is judged by the end of its interval."""
+
+
+class Case(NamedTuple):
+    name: str
+    length: int
+    bits: int
+    decoder: dict
+    ratios: tuple[float, float] | None = None
+    """The targets where 5G has 1e-3 and 1e-5; without them, 0.3 dB."""
+
+    def goal(self, **more):
+        return ConstructSpec(message_bits=self.bits, length=self.length, **self.decoder | more)
+
+    def built(self, seconds, design=None):
+        return searched(self.name, seconds, construct=self.goal(), design=design)
+
+    def rival(self):
+        return load_code(
+            CODE_FILES / f"5G_bg{graph_for(self.bits, self.length)}.csv", rate_match=(self.bits, self.length)
+        )
+
+
+CASES = [
+    Case("1560-1040-min-sum", 1560, 1040, LAYERED, (0.25, 0.1)),
+    Case("1560-1040-5-bits", 1560, 1040, LAYERED | {"bits": "5,5,7"}, (0.25, 0.1)),
+    Case("640-320", 640, 320, {}, (0.6, 0.33)),
+    Case("128-64", 128, 64, {}, (0.7, 0.5)),
+    Case("1640-1435", 1640, 1435, {}, (0.5, 0.33)),
+    Case("8192-4096-min-sum", 8192, 4096, LAYERED),
+]
+
+
+def searched(name, seconds, **keys):
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    if not (path := FOLDER / f"{name}.json").exists():
+        for stale in FOLDER.glob(f"{name}.ours.*"):
+            stale.unlink()
+        save(construct(ConstructInstance(**keys), Settings(time_limit=seconds, workers=2)), path)
+    return load_result(path)
+
+
+def kept(name, work):
+    if not (path := FOLDER / name).exists():
+        path.write_text(json.dumps(work()))
+    return json.loads(path.read_text())
+
+
+class Curve:
+    """The counts of one code, on noise that no search has used."""
+
+    def __init__(self, name, code, case):
+        self.name, self.meter = name, lambda **more: Meter(code, size_of(code), case.goal(**more), FRESH)
+
+    def at(self, ebn0):
+        count = partial(self.meter().count, ebn0, Budget(LONGEST_COUNT))
+        return ErrorRates(**kept(f"{self.name}.at-{ebn0}", lambda: count().model_dump()))
+
+    def level(self, rate):
+        """The Eb/N0 at which it has this rate."""
+
+        def work():
+            meter = self.meter(target_fer=rate)
+            return meter.reached(list(meter.counts(meter.limit(0.01) + 0.7, 0.01, Budget(LONGEST_COUNT)))).ebn0
+
+        return kept(f"{self.name}.level-{rate}", work)
+
+
+def shown(point):
+    low, high = point.message_fer_interval
+    few = f", {point.message_frame_errors} errors" if point.message_frame_errors < 100 else ""
+    return f"{point.message_fer:.2e} ({low:.1e} to {high:.1e}{few})"
+
+
+def compared(case, result, rate, target):
+    ours, theirs = (
+        Curve(f"{case.name}.ours", Code.from_result(result), case),
+        Curve(f"{case.name}.5g", case.rival(), case),
+    )
+    level, name = theirs.level(rate), f"{case.name} at {rate:g}"
+    gain = f"; {level - ours.level(rate):+.2f} dB"
+    if target is None:
+        return Line(name, f"5G at {level} dB{gain}", "0.3 dB ahead", level - ours.level(rate) >= 0.3)
+    own, other = ours.at(level), theirs.at(level)
+    ratio = (own.message_fer if own.complete else own.message_fer_interval[1]) / other.message_fer
+    spread = math.exp(1.96 * math.sqrt(1 / max(own.message_frame_errors, 1) + 1 / other.message_frame_errors))
+    measured = (
+        f"{ratio:.2f} ({ratio / spread:.2f} to {ratio * spread:.2f}): {shown(own)}, 5G {shown(other)} at {level} dB"
+    )
+    return Line(name, measured + gain, f"at most {target}", ratio <= target)
+
+
+def against_5g(place):
+    """Where 5G has 1e-3, or 1e-5."""
+    for case in CASES if public_codes() else ():
+        result = case.built(300)
+        yield compared(case, result, (1e-3, 1e-5)[place], case.ratios and case.ratios[place])
+        if not place:
+            ones = result.ones / case.rival().h.nnz
+            yield Line("  its ones", f"{ones:.2f} times 5G's, at N = {result.lifting}", "at most 1.2", ones <= 1.2)
+
+
+def random_sizes():
+    """K is drawn evenly in its logarithm, as far as one code block of 5G goes."""
+    generator = np.random.default_rng(20)
+    for _ in range(20 if public_codes() else 0):
+        rate = generator.uniform(0.2, 0.95)
+        bits = round(math.exp(generator.uniform(math.log(32), math.log(3840 if rate <= 0.25 else 8448))))
+        case = Case(f"{round(bits / rate)}-{bits}", round(bits / rate), bits, {})
+        yield compared(case, case.built(60), 1e-3, 1)
+
+
+def storage():
+    case = Case("storage", 9102, 8192, {"bits": "5,5,7", "target_fer": 1e-10})
+    curve = Curve("storage.ours", code := Code.from_result(case.built(300)), case)
+    level = round(curve.level(1e-3) + 0.7, 2)
+    message = ErrorRates(
+        **kept("storage.ours.message", lambda: [*curve.meter().floors([level], Budget(240))][-1].model_dump())
+    )
+    verdict = "trusted" if message.is_trusted(True) else "not confirmed by counting"
+    yield Line(
+        f"messages at {level} dB",
+        f"estimated {message.message_fer:.1e}, {verdict}",
+        "below 1e-10",
+        message.message_fer < 1e-10,
+    )
+    spec, settings = (
+        SimulationSpec(ebn0=[level], bits="5,5,7", method="importance"),
+        FRESH.model_copy(update={"time_limit": 120}),
+    )
+    word = kept("storage.ours.word", lambda: simulate([code], spec, settings).codes[0].points[0].fer)
+    yield Line(f"whole words at {level} dB", f"estimated {word:.1e}", "below 1e-10", word < 1e-10)
+
+
+def shapes():
+    for row in csv.DictReader(Path(__file__).with_name("bases.csv").read_text().splitlines()):
+        published, name = float(row.pop("threshold")), f"{row['shape']}-{row['objective']}"
+        goal = {key: int(value) if value.isdigit() else value for key, value in row.items() if key != "source"}
+        found = searched(name, 120, construct=goal).threshold
+        if row["objective"] == "erasure":
+            yield Line(name, f"{found.erasure}", f"at least {published}", found.erasure >= published)
+        else:
+            yield Line(name, f"{found.ebn0} dB", f"at most {published}", found.ebn0 <= published)
+
+
+def designs():
+    """The cost in dB of a design's structure, against a free base that has had the same time."""
+    for design, case in [
+        ("dgdd-2-4-second", Case("1640-1435-60s", 1640, 1435, {})),
+        ("dgdd-2-4-first", Case("1560-1040-min-sum-60s", 1560, 1040, LAYERED)),
+        ("dgdd-2-7", Case("1560-1040-min-sum-60s", 1560, 1040, LAYERED)),
+    ]:
+        own = case._replace(name=f"{case.name}-{design}")
+        results = {case: None, own: load_instance(design).design}
+        free, bound = (
+            Curve(f"{c.name}.ours", Code.from_result(c.built(60, d)), c).level(1e-4) for c, d in results.items()
+        )
+        yield Line(own.name, f"1e-4 at {bound:.2f} dB, and at {free:.2f} with a free base: {bound - free:+.2f} dB")
+
+
+def longest():
+    for rate in ("1/5", "1/2", "0.95"):
+        done = process("construct", "--message-bits", 100_000, "--rate", rate, "--time-limit", 110, "--json")
+        measured = f"{done.seconds:.0f} s, {done.megabytes:.0f} MB; threshold {done.json['threshold']['ebn0']} dB"
+        met = done.code == 0 and done.seconds <= 120 and done.megabytes <= 2000
+        yield Line(f"K = 100,000 at rate {rate}", measured, "120 s, 2 GB", met)
