@@ -14,6 +14,9 @@ from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.fields import Exponents, Frozen, Moves, Natural
 from tradelift.models.specs.instance import BaseSpec
 
+SURETY = {"extrapolated": 1, "not reached": 2, "importance": 3, "counted": 3}
+"""An account that has looked at the floor outweighs a better one that has not."""
+
 
 class Reached(Frozen):
     """Where the rate of wrong messages meets the target, by noise that the search did not use."""
@@ -58,9 +61,8 @@ class ConstructResult(LiftedResult):
         if goal.objective == "erasure":
             return self.settled, bool(self.base), threshold.erasure or 0
         ebn0 = threshold.ebn0 if goal.shape else self.reached.ebn0 if self.reached else None
-        doubtful = ("not reached", "extrapolated") if goal.has_low_target else ()
-        reaches = ebn0 is not None and not (self.reached and self.reached.method in doubtful)
-        return self.settled, bool(self.base), reaches, -math.inf if ebn0 is None else -ebn0, self.tried
+        surety = SURETY[self.reached.method] if self.reached else 0
+        return self.settled, bool(self.base), surety, -math.inf if ebn0 is None else -ebn0, self.tried
 
     def summary_keys(self) -> dict[str, object]:
         return {"lifting": self.lifting}
@@ -119,6 +121,8 @@ class ConstructResult(LiftedResult):
         low, high = reached.ebn0_interval
         interval = f"{low:.2f} or more" if high is None else f"{low:.2f} to {high:.2f}"
         return lines | {
-            f"FER {goal.target_fer:g}": f"at Eb/N0 = {reached.ebn0:.2f} dB ({interval}), {reached.reason}",
+            f"FER {goal.target_fer:g}": reached.reason
+            if reached.method == "not reached"
+            else f"at Eb/N0 = {reached.ebn0:.2f} dB ({interval}), {reached.reason}",
             "gap": None if reached.gap is None else f"{reached.gap:.2f} dB to the best possible code of this size",
         }

@@ -9,10 +9,13 @@ from tradelift.models import limits
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.models.specs.fields import Natural, Positive, TaskTable
 from tradelift.models.specs.instance import BaseSpec, Instance, LiftingSpec
+from tradelift.models.specs.ones import ones_budget
 
 RATES = (0.2, 0.95)
 TARGET_FER, LOW_TARGET = 1e-5, 1e-6
 """The default, and the rate below which a search cannot count errors."""
+CELL_WEIGHT = 3
+"""The default limit. A heavier cell closes many 6-cycles whatever its shifts are."""
 LIMITS = ("max_column_weight", "max_row_weight", "max_cell_weight", "max_punctured", "max_edges", "max_ones")
 
 
@@ -116,6 +119,11 @@ class ConstructSpec(DecoderSpec, TaskTable):
         return self.length or (int((self.message_bits or 0) / (self.rate or 1) + 0.5))
 
     @property
+    def most_ones(self) -> int:
+        """Of H, as given or by default."""
+        return self.max_ones or ones_budget(self.message_bits or 1, self.sent_length)
+
+    @property
     def has_low_target(self) -> bool:
         """Whether the rules against floors apply, and floors are estimated."""
         return self.target_fer < LOW_TARGET
@@ -141,10 +149,11 @@ class ConstructInstance(Instance):
                 raise ValueError(f"[{key}] and [construct] are two tasks; keep one")
         if self.girth != 6:
             raise ValueError("girth: construct lets the error rate decide it; optimize can lift its base to a girth")
-        kept = {"copies", "placement", "moves"} if self.design else set()
-        for key in sorted(set(BaseSpec.model_fields) - kept):
-            if getattr(self.base, key) != BaseSpec.model_fields[key].default:
-                raise ValueError(f"base.{key}: construct chooses the base; optimize takes a given one")
+        # A stored spec has all keys, and one that was written by hand has only those that its author means.
+        meant = self.base.model_fields_set if self.base.model_fields_set != set(BaseSpec.model_fields) else set()
+        for key, field in BaseSpec.model_fields.items():
+            if (key in meant or getattr(self.base, key) != field.default) and not (key == "moves" and self.design):
+                raise ValueError(f"base.{key}: construct chooses the base, and takes only the moves of a design")
         if self.construction.shape and (self.design or self.lifting != LiftingSpec()):
             raise ValueError("a shape asks for a base alone, so neither a design nor a lifting degree goes with it")
         self.refuse_requirements("construct")

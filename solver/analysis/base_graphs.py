@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from tradelift.models.errors import InputError
-from tradelift.models.matrices.ones import takes_sparser_graph
+from tradelift.models.specs.ones import takes_sparser_graph
 
 SETS_5G = (2, 3, 5, 7, 9, 11, 13, 15)
 """Set k of the 5G tables is for the N that are SETS_5G[k] times a power of 2."""

@@ -25,8 +25,10 @@ ERRORS, ENOUGH, FEWEST = 100, 25, 5
 FIRST_RATE = 0.03
 NEAR = 3.0
 """A target within this factor of a count is taken as counted."""
+SATURATED = 0.5
+"""Above this rate a curve is flat, and gives no slope."""
 SLOPE_SPAN = 4.0
-"""Two points give a slope if their rates differ by this factor."""
+"""Points are placed so many times lower than the last, and give a slope if they are half as far apart."""
 
 
 class _MessageTally(Tally):
@@ -65,8 +67,8 @@ class Meter:
             frames = point.frames / stage.elapsed * budget.left
             wanted, share = max(target, rate / 30, min(ENOUGH / max(frames, 1), rate / SLOPE_SPAN)), 1.0
             if not (useful := _useful(points)) or _rate(useful[0]) < target:
-                ebn0, wanted = min(map(_ebn0, points)), min(10 * max(rate, target), 0.5)
-            elif _rate(useful[-1]) < 1.5 * target and _pair(points, target):
+                ebn0, wanted = min(map(_ebn0, points)), min(10 * max(rate, target), SATURATED / 2)
+            elif (pair := _pair(points, target)) and _is_near(pair, target, NEAR / 2):
                 return
             if wanted * frames > 4 * ENOUGH and wanted != target:
                 share = 0.3
@@ -84,11 +86,12 @@ class Meter:
             _level(pair, target, rates) if rates[0] > rates[1] else math.inf
             for rates in product(*(point.message_fer_interval or (0, 1) for point in pair))
         ]
+        bends = any(not _is_on_line(pair, p) for p in _useful(points) if _ebn0(pair[0]) < _ebn0(p) < _ebn0(pair[1]))
         keys = {"method": "counted", "reason": "counted"}
-        if not _rate(pair[1]) / NEAR <= target <= _rate(pair[0]) * NEAR:
-            reason = f"estimated by extrapolating from a count of {_rate(pair[1]):.1e}; a floor would raise it"
+        if (bends and _rate(pair[1]) > target) or not _is_near(pair, target, NEAR):
+            reason = f"estimated from counts of {_rate(pair[0]):.1e} and {_rate(pair[1]):.1e}; a floor would raise it"
             keys = {"method": "extrapolated", "reason": reason}
-        return self._reached(_level(pair, target), min(ends), max(ends), keys)
+        return self._reached(_level(pair, target), min(ends), math.inf if bends else max(ends), keys)
 
     def floors(self, levels: list[float], budget: Budget) -> Iterator[ErrorRates]:
         """Estimates for the message at these Eb/N0. As rates of the whole word they are not to be trusted."""
@@ -103,21 +106,21 @@ class Meter:
     def with_floor(self, waterfall: Reached, floors: list[ErrorRates]) -> Reached:
         """Where the estimates too are below the target. Without a trusted one, the interval has no upper end."""
         target, low = self._goal.target_fer, waterfall.ebn0_interval[0]
-        place = next((place for place, point in enumerate(floors) if _rate(point) <= target), None)
-        point = floors[-1 if place is None else place]
-        ebn0, reason = (
-            _ebn0(point),
-            f"estimated from the waterfall and a floor of {_rate(point):.1e} at {_ebn0(point):.2f} dB",
-        )
-        if place is None:
-            low, reason = ebn0, f"not reached: the floor is estimated at {_rate(point):.1e} there"
-        elif place and _rate(point):
+        # An estimate of 0 has found no failure to weigh, which says nothing.
+        if not (floors := [point for point in floors if _rate(point)]):
+            return waterfall
+        place = next((place for place, point in enumerate(floors) if _rate(point) <= target), -1)
+        ebn0, floor = _ebn0(point := floors[place]), f"{_rate(point):.1e} at {_ebn0(point):.2f} dB"
+        if place < 0:
+            keys = {"method": "not reached", "reason": f"not reached: the floor is estimated at {floor}"}
+            return self._reached(ebn0, ebn0, math.inf, keys).model_copy(update={"gap": None})
+        if place:
             low, ebn0 = max(low, _ebn0(floors[place - 1])), _level((floors[place - 1], point), target)
-        is_trusted = place is not None and point.is_trusted(True)
-        doubt = "" if is_trusted or place is None else ", which no count confirms and which may be too low"
-        high = max(waterfall.ebn0_interval[1] or math.inf, _ebn0(point)) if is_trusted else math.inf
-        method = "not reached" if place is None else "importance"
-        return self._reached(ebn0, low, high, {"method": method, "reason": reason + doubt})
+        is_sure = point.is_trusted(True) and (point.message_fer_interval or (0, 1))[1] <= target
+        high = max(waterfall.ebn0_interval[1] or math.inf, _ebn0(point)) if is_sure else math.inf
+        doubt = "" if point.is_trusted(True) else ", which no count confirms and which may be too low"
+        reason = f"estimated from the waterfall and a floor of {floor}{doubt}"
+        return self._reached(ebn0, low, high, {"method": "importance", "reason": reason})
 
     def _reached(self, ebn0: float, low: float, high: float, keys: dict[str, str]) -> Reached:
         interval = round(min(low, ebn0), 3), round(high, 3) if math.isfinite(high) else None
@@ -140,10 +143,19 @@ def _useful(points: list[ErrorRates]) -> list[ErrorRates]:
 
 def _pair(points: list[ErrorRates], rate: float) -> tuple[ErrorRates, ErrorRates] | None:
     """The first count below the rate or else the deepest, and the nearest before it that gives a slope with it."""
-    useful = _useful(points)
+    useful = [point for point in _useful(points) if _rate(point) <= SATURATED]
     last = next((point for point in useful[1:] if _rate(point) <= rate), useful[-1] if useful else None)
     before = [p for p in useful if last and _ebn0(p) < _ebn0(last) and _rate(p) > SLOPE_SPAN / 2 * _rate(last)]
     return (before[-1], last) if last and before else None
+
+
+def _is_near(pair: tuple[ErrorRates, ErrorRates], rate: float, factor: float) -> bool:
+    return any(1 / factor <= _rate(point) / rate <= factor for point in pair)
+
+
+def _is_on_line(pair: tuple[ErrorRates, ErrorRates], point: ErrorRates) -> bool:
+    """Unless it lies below the line, as where a floor begins."""
+    return _level(pair, (point.message_fer_interval or (0, 1))[1]) <= _ebn0(point)
 
 
 def _level(pair: tuple[ErrorRates, ErrorRates], rate: float, rates: tuple[float, ...] | None = None) -> float:

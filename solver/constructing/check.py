@@ -8,6 +8,7 @@ from tradelift.models.designs.trades import matrix_of
 from tradelift.models.results.codes import EncoderKind
 from tradelift.models.results.common import CodeSize
 from tradelift.models.results.construction import ConstructResult
+from tradelift.models.specs.construction import CELL_WEIGHT
 from tradelift.solver.analysis.code import Code, lifted_code
 from tradelift.solver.analysis.cuts import with_cut
 from tradelift.solver.analysis.parity import encoder_kind
@@ -33,18 +34,19 @@ def verify_base(result: ConstructResult) -> None:
     found = {
         "max_column_weight": base.sum(axis=0).max(),
         "max_row_weight": base.sum(axis=1).max(),
-        "max_cell_weight": base.max(),
         "max_punctured": len(result.punctured),
         "max_edges": base.sum(),
     }
     for name, value in found.items():
         require(getattr(goal, name) is None or value <= getattr(goal, name), f"{value} is past its {name}")
+    require(base.max() <= (goal.max_cell_weight or CELL_WEIGHT), f"{base.max()} is past its max_cell_weight")
     if goal.shape is not None:
         is_asked = (base.shape, len(result.punctured)) == (goal.shape, goal.punctured_columns)
         require(is_asked and base.any(axis=1).all(), "its base has another shape or rate than its spec")
     if result.spec.design is not None:
         p, rows = verify_packing(matrix_of(result.spec).h, result.moves or []).toarray(), result.design_rows or []
         is_kept = len(set(rows)) == len(rows) and np.array_equal(base[rows, : p.shape[1]] > 0, p > 0)
+        require(result.spec.base.moves in (None, result.moves), "its copies are not those of base.moves")
         require(is_kept, "its base does not hold the P of its design")
 
 
@@ -59,7 +61,9 @@ def verified_code(result: ConstructResult) -> tuple[Code, Measured]:
     require((columns - rows, code.sent_length) == wanted, f"it has {columns - rows} message bits in {code.sent_length}")
     require((kind := encoder_kind(code.h, rows)) != "general", "it has no encoder in linear time")
     require(not code_warnings(code), "decoding cannot recover its punctured bits")
-    require(code.h.nnz <= (goal.max_ones or code.h.nnz), f"{code.h.nnz} is past its max_ones")
+    require(code.h.nnz <= goal.most_ones, f"{code.h.nnz} is past its max_ones")
+    blocks = len(code.punctured) // lifting
+    require(goal.max_punctured is None or blocks <= goal.max_punctured, f"{blocks} is past its max_punctured")
     rate = (columns - rows) / code.sent_length
     size = CodeSize(rows=rows, length=columns, rank=rows, dimension=columns - rows, rate=rate)
     return code, Measured(girth, code.h.nnz, kind, size)

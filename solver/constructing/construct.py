@@ -4,21 +4,22 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tradelift.models import limits
 from tradelift.models.designs.trades import matrix_of
 from tradelift.models.errors import InputError
-from tradelift.models.matrices.ones import ones_budget
+from tradelift.models.matrices.thresholds import threshold
 from tradelift.models.results.construction import ConstructResult
-from tradelift.models.specs.construction import ConstructInstance
+from tradelift.models.specs.construction import CELL_WEIGHT, ConstructInstance
 from tradelift.models.specs.instance import BaseSpec
 from tradelift.models.specs.settings import Settings
-from tradelift.solver.constructing.skeletons import CELL_WEIGHT, Copies
+from tradelift.solver.constructing.skeletons import Copies
 from tradelift.solver.lifting.base import build_base
 from tradelift.solver.runtime.budget import Budget, supervise
 from tradelift.solver.runtime.compiling import ensure_compiled
 
 SECONDS = 60.0
 """The time limit, unless the settings give one."""
+QUICK_THRESHOLD = 300
+"""The threshold of a base with up to so many edges takes under a second."""
 PACKING = 0.05
 """The share of it for placing the copies of a design."""
 
@@ -39,7 +40,14 @@ def construct(
     settings = settings.model_copy(update={"time_limit": settings.time_limit or SECONDS})
     budget = Budget(settings.time_limit)
     results = (result.after(budget.elapsed) for result in _results(spec, settings, budget))
-    return supervise(budget, results, lambda result: result.after(budget.elapsed), on_progress)
+    return supervise(budget, results, lambda result: _with_threshold(result).after(budget.elapsed), on_progress)
+
+
+def _with_threshold(result: ConstructResult) -> ConstructResult:
+    """For a run that ended before it was known."""
+    if result.threshold is not None or not 0 < sum(map(sum, result.base)) <= QUICK_THRESHOLD:
+        return result
+    return result.model_copy(update={"threshold": threshold(np.array(result.base), result.punctured)})
 
 
 def _results(spec: ConstructInstance, settings: Settings, budget: Budget) -> Iterator[ConstructResult]:
@@ -62,14 +70,12 @@ def _results(spec: ConstructInstance, settings: Settings, budget: Budget) -> Ite
 
 
 def _copies(spec: ConstructInstance, budget: Budget) -> Copies | None:
-    """As many as fit by any permutation of the rows, unless the spec has its own wishes."""
+    """The P of the spec, or else as many as fit by any permutation of the rows."""
     if spec.design is None:
         return None
-    h, base = matrix_of(spec).h, spec.base
-    limits.require_base(h.shape, h.nnz)
-    if base == BaseSpec():
-        base = BaseSpec(copies="max", placement="permutation")
-    moves = build_base(spec.model_copy(update={"base": base.model_copy(update={"tie": False})}), budget).moves
+    h = matrix_of(spec).h
+    base = spec.base if spec.base.moves else BaseSpec(copies="max", placement="permutation")
+    moves = build_base(spec.model_copy(update={"base": base}), budget).moves
     return Copies(h.toarray().astype(np.int64), moves or [])
 
 
@@ -78,7 +84,7 @@ def _refuted(empty: ConstructResult, conflict: list[str] | None) -> ConstructRes
     spec, goal = empty.spec, empty.spec.construction
     values = goal.model_dump() | {"lifting": spec.lifting.model_dump(exclude_defaults=True)}
     values["max_cell_weight"] = goal.max_cell_weight or f"{CELL_WEIGHT}, the default"
-    values["max_ones"] = goal.max_ones or f"{ones_budget(goal.message_bits or 1, goal.sent_length)}, the default"
+    values["max_ones"] = goal.max_ones or f"{goal.most_ones}, the default"
     values["lifting"] = ", ".join(f"{key} {value}" for key, value in values["lifting"].items())
     named = " and ".join(f"{name} ({values[name]})" for name in conflict or ())
     subject = (
@@ -86,7 +92,9 @@ def _refuted(empty: ConstructResult, conflict: list[str] | None) -> ConstructRes
         if goal.shape
         else "none of the encodable bases that construct builds for this size"
     )
+    if spec.design is not None:
+        subject += " on this P" if spec.base.moves else " on the P that it found"
     reason = f"{subject} keeps {named or 'the limits'}"
     if conflict == []:
-        reason = f"{subject} can hold the design's H, whatever the limits are"
+        reason = f"{subject} keeps the rules, whatever the limits are"
     return empty.model_copy(update={"status": "infeasible", "reason": reason, "conflict": conflict or []})

@@ -53,7 +53,8 @@ class FloorSearch(CodeSearch):
         for number, entrant in enumerate(field):
             subject, share = Subject(entrant.lifting.code(), message), budget.part(0.95 / (len(field) - number))
             floor = rough_floor(subject, spec, channel, self._settings, share) if budget.running() else math.inf
-            if budget.running():
+            # An estimate of 0 has found no failure to weigh.
+            if floor and budget.running():
                 rates[entrant] = floor + self._goal.target_fer * (counted[id(entrant.bred)] / reference) ** STEEPER
         if ranking := sorted(rates, key=rates.__getitem__):
             self._leader, self.finalists = ranking[0], max(self.finalists, len(ranking))

@@ -57,7 +57,7 @@ class CodeSearch:
     ) -> None:
         self._goal, self._settings, self._budget = (goal := spec.construction), settings, budget
         self._generator, self._recipes = np.random.default_rng([settings.seed, 0]), Recipes.of(goal)
-        ones, seconds = 4 * goal.sent_length, budget.left * settings.workers
+        ones, seconds = 4 * goal.sent_length, max(budget.left, 1e-3) * settings.workers
         self._counts = seconds / (SECONDS_AN_EDGE[goal.decoder] * ones * min(goal.iterations, MOST_ITERATIONS))
         self._seconds = min(max(ANNEALING, ANNEALING_A_ONE * ones), seconds / FEWEST_BASES)
         self.breeder, self.stage, self.finalists = Breeder(spec, skeletons, starts), "annealing bases", 0

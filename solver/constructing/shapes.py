@@ -52,7 +52,8 @@ def results(
             seconds *= GROWTH
 
     tasks = [Background(partial(search, np.random.default_rng([settings.seed, k]))) for k in range(settings.workers)]
-    result, least, seen = empty, math.inf, 0
+    result, least, seen = _with_base(empty, start.matrix, most), math.inf, 0
+    yield result.model_copy(update={"reason": "this base only keeps the limits; no run of annealing has ended"})
     while not all(task.done.wait(POLL_SECONDS) for task in tasks) or seen < len(found):
         if seen < len(found):
             seen, (cost, base) = len(found), min(found, key=lambda run: run[0])

@@ -9,9 +9,8 @@ import numpy as np
 
 from tradelift.models import limits
 from tradelift.models.arrays import Ints
-from tradelift.models.matrices.ones import ones_budget
 from tradelift.models.matrices.skeleton import DUAL_DIAGONAL_ROWS, Skeleton, Weights
-from tradelift.models.specs.construction import ConstructInstance
+from tradelift.models.specs.construction import CELL_WEIGHT, ConstructInstance
 from tradelift.models.specs.fields import Moves
 
 SIDES = range(3, 17)
@@ -24,8 +23,6 @@ COLUMNS_FOR_A_PUNCTURED, MOST_PUNCTURED = 4, 3
 """Of the message. One punctured column in 8 to 30 did best at all sizes that were tried."""
 CORES = (0.4, 0.6, 1.0)
 """As shares of the rows. The three smallest cores are tried too."""
-CELL_WEIGHT = 3
-"""The default limit. A heavier cell closes many 6-cycles whatever its shifts are."""
 FEW_CHECKS = 12
 """With fewer, H has too few different columns of weight 3, and may have columns of weight 2."""
 
@@ -47,8 +44,10 @@ def rules_for(spec: ConstructInstance, skeleton: Skeleton) -> Weights:
         return Weights(1, 0, 0, cell, *sides, goal.max_edges or most, most)
     least = 2 if goal.sent_length - goal.message_bits < FEW_CHECKS else 3
     edges = min(goal.max_edges or most, limits.BASE_EDGES) // fold
-    ones = min(goal.max_ones or ones_budget(goal.message_bits, goal.sent_length), limits.DECODED_ONES)
-    return Weights(least, 2, 0, min(cell, skeleton.block), *sides, edges, ones)
+    ones = min(goal.most_ones, limits.DECODED_ONES)
+    # A low target has no extension, so this asks for three rows of the core.
+    beyond_core = int(goal.has_low_target and least == 3)
+    return Weights(least, 2, beyond_core, min(cell, skeleton.block), *sides, edges, ones)
 
 
 def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True) -> list[Skeleton]:
@@ -66,12 +65,11 @@ def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True
         sides = sorted({math.ceil(fewest * factor) + more for factor in (1, 1.25, 1.5, 2) for more in range(3)})
     if not usual:
         sides = [] if copies else list(range(1, SIDES[0]))
-    blocks = {
-        -(-bits // count) for side in sides for bits in (message, parity) for count in _around(side * bits / shorter)
-    }
-    for lifting, fold in sorted(
-        {_factors(spec.lifting.allowed(), spec.lifting.fixed, block, copies) for block in blocks}
-    ):
+    counts = [(bits, count) for side in sides for bits in (message, parity) for count in _around(side * bits / shorter)]
+    counts += [] if usual or copies else [(parity, rows) for rows in range(1, NARROW)]
+    allowed = [spec.lifting.fixed] if spec.lifting.fixed else spec.lifting.allowed()
+    factors = {pair for bits, count in counts for pair in _factors(allowed, -(-bits // count), folds=copies is None)}
+    for lifting, fold in sorted(factors):
         found += _at_lifting(spec, message, parity, lifting, fold, copies)
     return found
 
@@ -80,12 +78,14 @@ def _around(count: float) -> set[int]:
     return {math.floor(count), math.ceil(count)}
 
 
-def _factors(allowed: Sequence[int], fixed: int | None, block: int, copies: Copies | None) -> tuple[int, int]:
-    """The allowed N and the fold whose product comes nearest above the block."""
-    allowed = [fixed] if fixed else allowed
-    fold = 1 if copies is not None else -(-block // allowed[-1])
-    place = bisect_left(allowed, -(-block // fold))
-    return allowed[min(place, len(allowed) - 1)], fold
+def _factors(allowed: Sequence[int], block: int, folds: bool) -> Iterator[tuple[int, int]]:
+    """An allowed N and a fold whose product is near above the block: unfolded, and from the next N below."""
+    place = bisect_left(allowed, block)
+    if place < len(allowed) or not folds:
+        yield allowed[min(place, len(allowed) - 1)], 1
+    if folds and place and block not in allowed[place : place + 1]:
+        fold = -(-block // allowed[place - 1])
+        yield allowed[bisect_left(allowed, -(-block // fold))], fold
 
 
 def _at_lifting(
@@ -98,16 +98,18 @@ def _at_lifting(
     most = min(max(columns // COLUMNS_FOR_A_PUNCTURED, 1), MOST_PUNCTURED, columns - 1, sent_rows)
     for punctured in range(1 + (most if limit is None else min(most, limit // fold))):
         rows, least_core = sent_rows + punctured, min(DUAL_DIAGONAL_ROWS, parity)
-        height, width = rows * fold, (columns + rows) * fold
-        if rows < least_core or width > limits.BASE_SIDE or height * width > limits.BASE_CELLS:
+        if rows < least_core:
             continue
         bare = Skeleton(rows, columns + rows, columns, punctured, 0, lifting, fold, -message % block, -parity % block)
         if copies is not None:
             # A copy is kept whole, so it does not reach into a shortened column.
             count = min(len(copies.moves), message // block // copies.h.shape[1])
-            if not count or rows < len(copies.h):
+            if count < (len(copies.moves) if spec.base.moves else 1) or rows < len(copies.h):
                 continue
             bare = replace(bare, moves=tuple(map(tuple, copies.moves[:count])), design=copies.h)
             least_core = max(least_core, len(copies.h))
         cores = {*range(least_core, least_core + 3), *(round(share * rows) for share in CORES)} if extends else {rows}
-        yield from (replace(bare, core=core) for core in sorted(set(np.clip([*cores], least_core, rows).tolist())))
+        for core in sorted(set(np.clip([*cores], least_core, rows).tolist())):
+            # Without an extension the unsent bits are punctured, and after folding they may fill block columns.
+            if limit is None or core < rows or punctured * fold + bare.unsent // lifting <= limit:
+                yield replace(bare, core=core)

@@ -1,5 +1,7 @@
 """Bases that keep the rules, from CP-SAT; and where there is none, the limits that conflict."""
 
+import math
+
 import numpy as np
 
 from tradelift.models import limits
@@ -37,14 +39,19 @@ class Starts:
 
     def usable(self, spec: ConstructInstance, copies: Copies | None) -> list[Skeleton]:
         """Skeletons of which at least the first has a base; none if no skeleton has."""
+        too_large = list[Skeleton]()
         for usual in (True, False):
-            found = skeletons(spec, copies, usual)
+            every = skeletons(spec, copies, usual)
+            too_large += [skeleton for skeleton in every if not _fits(skeleton)]
+            found = list(filter(_fits, every))
             for place, skeleton in enumerate(found):
                 if self._budget.over:
                     self.all_proved = False
                     return []
                 if self.base(skeleton, rules_for(spec, skeleton)) is not None:
                     return found[place:]
+        for skeleton in too_large:
+            limits.require_base(_shape(skeleton), 0)
         return []
 
     def conflict(self, spec: ConstructInstance, copies: Copies | None) -> list[str]:
@@ -58,6 +65,14 @@ class Starts:
                 else:
                     spec = looser
         return needed[::-1]
+
+
+def _shape(skeleton: Skeleton) -> tuple[int, int]:
+    return skeleton.rows * skeleton.fold, skeleton.columns * skeleton.fold
+
+
+def _fits(skeleton: Skeleton) -> bool:
+    return max(_shape(skeleton)) <= limits.BASE_SIDE and math.prod(_shape(skeleton)) <= limits.BASE_CELLS
 
 
 def _without(spec: ConstructInstance, name: str) -> ConstructInstance | None:

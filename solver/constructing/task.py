@@ -20,6 +20,10 @@ class Construct(Task[ConstructResult]):
     def check(self, result: ConstructResult, audit: Audit) -> None:
         check_constructed(result, audit)
 
+    def merged(self, stored: ConstructResult, new: ConstructResult) -> ConstructResult:
+        """Of two accounts of one code the later has counted deeper, even if it says less for the code."""
+        return new if new.holds_code and new.exponents == stored.exponents else super().merged(stored, new)
+
     def details(self, result: ConstructResult) -> Details:
         goal = result.spec.construction
         size = (

@@ -13,6 +13,7 @@ from tradelift.models.errors import InputError
 from tradelift.models.results.common import Answer, LiftedResult, Result
 from tradelift.models.results.construction import ConstructResult
 from tradelift.models.results.rates import Simulation
+from tradelift.models.specs.construction import ConstructInstance
 from tradelift.models.specs.instance import Instance
 from tradelift.models.specs.simulation import SimulateInstance
 from tradelift.solver.analysis.code import Code, has_mother, mother_of
@@ -180,6 +181,8 @@ class Loaded:
             spec = instance_from(self.instance_keys())
             if isinstance(spec, SimulateInstance) and spec.checks is not None:
                 return code_of(spec)
+            if spec.code is None and isinstance(spec, ConstructInstance):
+                raise InputError("this asks for a code and holds none; `tradelift construct -o` writes one")
             if spec.code is None and spec.design is not None:
                 self.remarks.notes.append("the code is the design's H")
                 return Code(matrix_of(spec).h)

@@ -10,6 +10,7 @@ from tests.support import same_code
 from tradelift.models import ConstructInstance, Settings, SimulationSpec
 from tradelift.solver import Code, bounds, construct, load_code, load_instance, load_result, save, simulate, verify
 from tradelift.solver.runtime.budget import stoppable
+from tradelift.solver.tasks.registry import task_of
 
 LIMITS = {"max_column_weight": 6, "max_row_weight": 9, "max_cell_weight": 1, "max_punctured": 1, "max_edges": 50}
 DECODER = {"bits": "5,5,7", "schedule": "layered", "scale": 0.75, "iterations": 8}
@@ -31,9 +32,7 @@ def first_answer(**keys):
 @pytest.fixture(scope="module")
 def built():
     goal = {"message_bits": 101, "length": 211, "target_fer": 3e-3} | DECODER | LIMITS
-    return whole_run(
-        lambda r: r.finalists and r.threshold and r.reached and r.reached.method == "counted", construct=goal
-    )
+    return whole_run(lambda r: r.finalists and r.reached and r.reached.method == "counted", construct=goal)
 
 
 def test_every_command_reads_the_code_and_fresh_noise_confirms_the_account(built, cli):
@@ -64,6 +63,12 @@ def test_every_command_reads_the_code_and_fresh_noise_confirms_the_account(built
     ]:
         checked = verify(built.model_copy(update=changes))
         assert (checked.status, fault in checked.reason) == ("rejected", True), checked.reason
+
+
+def test_a_batch_keeps_the_last_account_of_a_code_and_not_the_most_hopeful(built):
+    hopeful = built.model_copy(update={"reached": built.reached.model_copy(update={"ebn0": 0})})
+    assert task_of(built).merged(hopeful, built) is built
+    assert task_of(built).merged(hopeful.model_copy(update={"exponents": [[[0]]]}), built) is not built
 
 
 def with_goal(result, goal, **keys):
@@ -128,6 +133,7 @@ def test_limits_that_conflict_are_named(cli, options, conflict):
         ("--message-bits 100 --rate 1/0", "construct.rate"),
         ("--message-bits 100 --rate 0.5 --objective erasure", "objective goes with a shape"),
         ("--message-bits 100 --rate 0.5 --lifting 20 --max-lifting 10", "no N meets"),
+        ("--message-bits 2000 --rate 0.5 --lifting 1", "is past the limit"),
         ("--shape 4", "such as 4x8"),
         ("--shape 4x4", "more columns than rows"),
         ("--shape 4x8 --bits 5,5,7", "goes with a code"),

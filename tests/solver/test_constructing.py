@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from tests.support import public_file, staircase_code
 from tradelift.models import ConstructInstance, ConstructSpec, Settings, SimulationSpec
 from tradelift.models.cpsat.structure import structure_model
-from tradelift.models.matrices.ones import ones_budget
 from tradelift.models.matrices.peeling import stopping_set
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.models.matrices.skeleton import Skeleton, Weights
 from tradelift.models.matrices.thresholds import DECODED, RECIPROCALS
 from tradelift.models.results.rates import ErrorRates
+from tradelift.models.specs.ones import ones_budget
 from tradelift.solver import Code, Encoder, inspect, load_code, simulate
 from tradelift.solver.analysis.base_graphs import GRAPHS_5G, graph_for
 from tradelift.solver.analysis.code import size_of
@@ -180,10 +180,12 @@ def point(ebn0, errors, frames):
 @pytest.mark.parametrize(
     ("points", "ebn0", "method"),
     [
-        ([(3, 100, 10**5), (4, 100, 10**6), (5, 100, 10**8)], 4.5, "counted"),
+        ([(3, 100, 10**5), (4, 100, 10**6), (5, 100, 10**7)], 5, "counted"),
         ([(3, 100, 10**4), (4, 100, 10**5), (6, 2, 10**8)], 6, "extrapolated"),
         ([(3, 100, 10**4), (3.01, 90, 10**4)], None, None),
         ([(3, 100, 10**4)], None, None),
+        ([(1, 100, 100), (4, 100, 10**8)], None, None),
+        ([(3, 100, 10**5), (5, 100, 10**9)], 4, "extrapolated"),
     ],
 )
 def test_the_account_says_whether_the_target_was_counted(points, ebn0, method):
@@ -191,3 +193,26 @@ def test_the_account_says_whether_the_target_was_counted(points, ebn0, method):
     reached = Meter(code, size_of(code), goal, Settings()).reached([point(*some) for some in points])
     assert (reached and reached.ebn0, reached and reached.method) == (ebn0, method)
     assert reached is None or reached.ebn0_interval[0] < ebn0 < reached.ebn0_interval[1]
+
+
+def test_a_curve_that_flattens_is_not_taken_as_counted_and_a_floor_is_not_hidden():
+    code = staircase_code()
+    meter = Meter(code, size_of(code), ConstructSpec(message_bits=64, length=128), Settings())
+    reached = meter.reached([point(2.6, 100, 10**5), point(3.3, 200, 10**7), point(3.8, 150, 10**7)])
+    assert (reached.method, reached.ebn0_interval[1]) == ("extrapolated", None)
+    assert meter.with_floor(reached, [point(4, 0, 10)]) == reached
+    high = meter.with_floor(reached, [point(4, 100, 10**6)])
+    assert (high.method, high.gap) == ("not reached", None)
+    low = meter.with_floor(reached, [point(4, 100, 10**6), point(5, 100, 10**8)])
+    assert (low.method, low.ebn0, low.ebn0_interval[0]) == ("importance", 4.5, 4)
+
+
+@pytest.mark.parametrize(
+    ("goal", "lifting"),
+    [
+        ({"message_bits": 400, "length": 800}, {"values": [16, 512]}),
+        ({"message_bits": 100, "rate": 0.2, "max_edges": 10}, {}),
+    ],
+)
+def test_limits_that_a_stricter_request_meets_are_not_called_a_conflict(goal, lifting):
+    assert Starts(Budget()).usable(ConstructInstance(construct=goal, lifting=lifting), None)
