@@ -28,9 +28,10 @@ $(READY): pyproject.toml requirements.txt
 demo: $(READY)
 	$(BIN)/tradelift solve regular-3-24
 
+# Each worker has one core, on which a second thread of BLAS would only spin.
 test: $(READY)
 	$(BIN)/tradelift compile
-	$(BIN)/pytest --quiet --numprocesses 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses 2 --dist worksteal
 
 # These need uv, and each has an environment of its own. TESTS=tests/models runs only those tests.
 test-versions: test-oldest test-newest

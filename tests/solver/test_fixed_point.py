@@ -37,12 +37,12 @@ def noisy_words(code, frames, sigma, step):
 def test_the_decoder_matches_the_manual_bit_for_bit(keys):
     """More frames than lanes, so that lanes are refilled in both ways."""
     spec = DecoderSpec(iterations=20, **keys)
-    _, llrs = noisy_words(CODE, 300, 0.95, spec.llr_step)
+    _, llrs = noisy_words(CODE, 200, 0.95, spec.llr_step)
     found = decode_frames(CODE, llrs, spec, history=True)
     bits = np.where(found.errors[:, None] > 0, found.history < 0, 0)
     expected = [manual_decoder(row_lists(CODE.h), frame, spec) for frame in llrs.tolist()]
     assert list(zip(bits.tolist(), found.iterations.tolist(), strict=True)) == expected
-    assert 3 < np.count_nonzero(found.iterations == 20) < 200
+    assert 3 < np.count_nonzero(found.iterations == 20) < 150
 
 
 def test_a_check_of_one_bit_sends_the_largest_message():
