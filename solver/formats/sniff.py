@@ -25,7 +25,7 @@ OCTAVE = r"(?m)^[#%] name: \w+\n[#%] type: (?:[\w ]+\n[#%] (?:rows|ndims|nnz|ele
 MARKS = {
     "mtx": r"(?i)%%MatrixMarket",
     "json": r'\A\s*\{\s*"',
-    "toml": r"(?im)^[ \t]*\[(design|base|find|grid)\]",
+    "toml": r"(?im)^[ \t]*\[(design|base|find|grid|construct)\]",
 }
 
 
