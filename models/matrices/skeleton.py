@@ -86,8 +86,8 @@ class Skeleton:
         """The least and the greatest weight of each cell."""
         least, most = self.parity.copy(), self.parity.copy()
         most[:, : self.message] = most[self.core :, self.message : self.message + self.core] = cell_weight
-        for copy, move in enumerate(self.moves if self.design is not None else ()):
-            assert self.design is not None
-            place = list(move), slice(copy * self.design.shape[1], (copy + 1) * self.design.shape[1])
-            least[place], most[place] = self.design, self.design * cell_weight
+        if (h := self.design) is not None:
+            for copy, move in enumerate(self.moves):
+                place = list(move), slice(copy * h.shape[1], (copy + 1) * h.shape[1])
+                least[place], most[place] = h, h * cell_weight
         return least, most

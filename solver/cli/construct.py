@@ -41,9 +41,9 @@ def command(
     objective: Annotated[
         Literal["threshold", "erasure"] | None, Option(help="For a shape: on AWGN, the default, or for erasures.")
     ] = None,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="By default 60.")] = None,
+    time_limit: options.MinuteLimit = None,
     workers: options.Workers = None,
-    seed: Annotated[int | None, Option(help="Another seed gives other codes.")] = None,
+    seed: options.VaryingSeed = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:

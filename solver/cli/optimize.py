@@ -43,9 +43,9 @@ def command(
     tie: options.Tie = None,
     decoding: DecoderKeys = NO_KEYS,
     reading: Reading = AS_IT_IS,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="By default 60.")] = None,
+    time_limit: options.MinuteLimit = None,
     workers: options.Workers = None,
-    seed: Annotated[int | None, Option(help="Another seed gives other codes.")] = None,
+    seed: options.VaryingSeed = None,
     output: options.Output = None,
     as_json: options.Json = False,
 ) -> None:

@@ -29,6 +29,9 @@ MinAce = Annotated[
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall-clock limit for the whole search.")]
 Workers = Annotated[int | None, Option(help="Threads; by default all cores.")]
 Seed = Annotated[int | None, Option(help="With one worker, the same seed gives the same result.")]
+MinuteLimit = Annotated[float | None, Option(metavar="SECONDS", help="By default 60.")]
+VaryingSeed = Annotated[int | None, Option(help="Another seed gives other codes.")]
+"""These two are for searches that run by the clock."""
 Engine = Annotated[str | None, Option(metavar="<auto|cpsat|local|exhaustive>", help="By default auto.")]
 Pins = Annotated[list[str] | None, Option(metavar="ROW,COLUMN=SHIFT", help="Fix a cell's shifts; repeatable.")]
 Tie = Annotated[bool | None, Option("--tie/--no-tie", help="Whether copies share their shifts.")]

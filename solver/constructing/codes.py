@@ -74,10 +74,11 @@ def _with_code(empty: ConstructResult, entrant: Entrant) -> ConstructResult:
 def _measured(
     result: ConstructResult, leader: Entrant, search: CodeSearch, budget: Budget
 ) -> Iterator[ConstructResult]:
-    goal, (code, measured), (skeleton, _, base, cost) = result.spec.construction, verified_code(result), leader.bred
+    goal, size, (skeleton, _, base, cost) = result.spec.construction, result.code, leader.bred
+    assert size is not None, "the leader has been verified"
     # Folding changes no threshold, and the small base gives it sooner.
     task = Background(partial(threshold, base.matrix, range(skeleton.punctured)))
-    meter, gain = Meter(code, measured.code, goal, result.settings), -10 * math.log10(measured.code.rate)
+    meter, gain = Meter(leader.lifting.code(), size, goal, result.settings), -10 * math.log10(size.rate)
     esn0, rate = (search.trial.esn0, search.trial.rate) if search.trial else (cost, 0.5)
     for point in meter.counts(esn0 + gain, rate, budget.part(COUNTING_FOR_A_LOW_TARGET if goal.has_low_target else 1)):
         points = sorted([*result.points, point], key=lambda point: point.ebn0 or 0)

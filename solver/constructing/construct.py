@@ -21,7 +21,7 @@ SECONDS = 60.0
 QUICK_THRESHOLD = 300
 """The threshold of a base with up to so many edges takes under a second."""
 PACKING = 0.05
-"""The share of it for placing the copies of a design."""
+"""The share of the time for placing the copies of a design."""
 
 
 def construct(

@@ -7,8 +7,9 @@ import numpy as np
 
 from tradelift.models.arrays import Ints
 from tradelift.models.matrices.protograph import Protograph
-from tradelift.models.matrices.skeleton import Skeleton
+from tradelift.models.matrices.skeleton import DUAL_DIAGONAL_ROWS, Skeleton
 from tradelift.models.specs.cut import Cut
+from tradelift.models.specs.fields import Exponents
 from tradelift.models.specs.instance import BaseSpec, Instance, LiftingSpec, Pin
 from tradelift.solver.analysis.code import Code
 from tradelift.solver.analysis.cuts import with_cut
@@ -37,7 +38,7 @@ class Lifting:
     shifts: Ints
 
     @cached_property
-    def exponents(self) -> list[list[list[int]]]:
+    def exponents(self) -> Exponents:
         return self.table.exponents(self.shifts, self.skeleton.lifting)
 
     @property
@@ -68,7 +69,7 @@ def table_for(skeleton: Skeleton, base: Base, generator: np.random.Generator) ->
     These are all 0, but for the middle one of the first parity column. The other two of that column then cancel.
     """
     held = skeleton.parity.copy()
-    held[skeleton.core // 2, skeleton.message] *= skeleton.core < 3
+    held[skeleton.core // 2, skeleton.message] *= skeleton.core < DUAL_DIAGONAL_ROWS
     matrix = _folded(base.matrix[base.order], skeleton.parity[base.order] > 0, skeleton.fold, generator)
     cells = np.argwhere(np.kron(held[base.order], np.eye(skeleton.fold))).tolist()
     pins, punctured = [Pin(row=i, column=j, shifts=[0]) for i, j in cells], range(skeleton.punctured * skeleton.fold)

@@ -8,7 +8,7 @@ from tradelift.models.specs.simulation import SimulationSpec
 from tradelift.solver.constructing.search import ERRORS, ERRORS_A_SECOND, CodeSearch
 from tradelift.solver.constructing.trials import Entrant, Trial, way_to_target
 from tradelift.solver.runtime.budget import Budget
-from tradelift.solver.simulation.channel import Channel
+from tradelift.solver.simulation.channel import Channel, sigma_at
 from tradelift.solver.simulation.floors.estimating import rough_floor
 from tradelift.solver.simulation.subject import Subject
 
@@ -47,7 +47,7 @@ class FloorSearch(CodeSearch):
     def _by_floor(self, field: list[Entrant], trial: Trial, esn0: float, budget: Budget) -> list[Entrant]:
         """Those that the time allows, by their waterfall and their floor together at this Es/N0."""
         spec = SimulationSpec.model_validate(self._goal.decoder_keys() | {"ebn0": [0], "method": "importance"})
-        channel, message = Channel(sigma=(2 * 10 ** (esn0 / 10)) ** -0.5), np.arange(self._goal.message_bits or 0)
+        channel, message = Channel(sigma=sigma_at(esn0)), np.arange(self._goal.message_bits or 0)
         counted = {id(entrant.bred): score.bound(0) for entrant, score in trial.scores.items()}
         reference, rates = next(iter(counted.values())), dict[Entrant, float]()
         for number, entrant in enumerate(field):

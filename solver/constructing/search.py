@@ -79,10 +79,8 @@ class CodeSearch:
             return
         if not simulates:
             self.stage = "improving the shifts"
-            self._leader = [
-                self._leader,
-                *self._relifted([self._leader], self._leader.bred.cost + DESIGN_POINT, budget),
-            ][-1]
+            for entrant in self._relifted([self._leader], self._leader.bred.cost + DESIGN_POINT, budget):
+                self._leader = entrant
             return
         field = [self._leader, *self._each(self._lifted, found[1 : min(FINALISTS, int(self._counts / FEWEST_COUNTS))])]
         for varies, share in enumerate((EXPLORING, VARYING)):
@@ -148,6 +146,9 @@ class CodeSearch:
         jobs = [partial(work, item, self._generator.spawn(1)[0]) for item in items]
         return list(in_order(jobs, self._settings.workers))
 
+    def _seconds_each(self, field: list[Entrant], stage: Budget) -> float:
+        return stage.left / max(math.ceil(len(field) / self._settings.workers), 1)
+
     def _trial(self, field: list[Entrant], speed: float, stage: Budget) -> Trial:
         """With a first count of each."""
         esn0 = self.trial.esn0 if self.trial else field[0].bred.cost
@@ -157,7 +158,7 @@ class CodeSearch:
 
     def _round(self, trial: Trial, field: list[Entrant], errors: float, stage: Budget) -> None:
         """The same time for each. The first is counted even if there is no time."""
-        seconds = stage.left / math.ceil(len(field) / self._settings.workers)
+        seconds = self._seconds_each(field, stage)
 
         def run(entrant: Entrant, generator: np.random.Generator) -> None:
             if entrant is field[0] or stage.running():
@@ -166,7 +167,7 @@ class CodeSearch:
         self._each(run, field)
 
     def _relifted(self, field: list[Entrant], esn0: float, stage: Budget) -> list[Entrant]:
-        seconds = stage.left / max(math.ceil(len(field) / self._settings.workers), 1)
+        seconds = self._seconds_each(field, stage)
 
         def relift(entrant: Entrant, generator: np.random.Generator) -> Entrant | None:
             lifting = stage.running() and careful_lifting(entrant.lifting, esn0, generator, Budget(seconds, stage))

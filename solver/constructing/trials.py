@@ -11,7 +11,7 @@ from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.liftings import Lifting
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.batches import FIRST
-from tradelift.solver.simulation.channel import Channel
+from tradelift.solver.simulation.channel import Channel, sigma_at
 from tradelift.solver.simulation.limit import limit_esn0
 from tradelift.solver.simulation.screening import Failures, Screen, weaker_sieve
 from tradelift.solver.simulation.subject import Subject
@@ -68,7 +68,7 @@ class Trial:
     ) -> Score:
         """Until it has so many errors in all, or its rate is clearly above the bar, and for at least one batch."""
         subject = Subject(entrant.lifting.code(), np.arange(self.goal.message_bits or 0))
-        channel, frames = Channel(sigma=(2 * 10 ** (self.esn0 / 10)) ** -0.5), 0
+        channel, frames = Channel(sigma=sigma_at(self.esn0)), 0
         screen, (fall, rise) = Screen(subject, self.goal, channel, weaker_sieve(self.goal)), self._way()
         floor = (
             FLOOR_SHARE

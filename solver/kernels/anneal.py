@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from tradelift.solver.kernels.jit import Array, Doubles, Indices, Longs, Singles, helper, kernel, random_below
+from tradelift.solver.kernels.jit import Array, Doubles, Indices, Longs, Singles, helper, kernel, uniform
 from tradelift.solver.kernels.paths import Unlisted, add_unlisted, room_for_paths
 
 NEGLIGIBLE = 20
@@ -69,12 +69,6 @@ def assign(uses: Uses, point: Point, variable: int, value: int, scores: Array) -
             for use in range(np.uint64(uses.starts[run]), np.uint64(uses.starts[run + 1])):
                 total = np.uint32(sums[uses.walks[use]] + added)
                 sums[uses.walks[use]] = min(total, np.uint32(total - modulus))
-
-
-@helper
-def uniform(state: Array) -> float:
-    """Between 0 and 1, and never either."""
-    return (random_below(state, 1 << 30) + 0.5) / (1 << 30)
 
 
 @helper

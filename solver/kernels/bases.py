@@ -9,7 +9,18 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from tradelift.solver.kernels.evolution import LOWEST_DECIBEL, Evolution, Graph, decodes
-from tradelift.solver.kernels.jit import Array, Doubles, Float, Int, Longs, helper, kernel, random_below, routine
+from tradelift.solver.kernels.jit import (
+    Array,
+    Doubles,
+    Float,
+    Int,
+    Longs,
+    helper,
+    kernel,
+    random_below,
+    routine,
+    uniform,
+)
 
 HOPELESS = 14.0
 """In dB, the threshold of a base that never decodes. From such a base every step is taken."""
@@ -154,7 +165,7 @@ def anneal(
         ones = _listed(rules, base, order, graph)
         if ones < 0:
             continue
-        level = costs[0] - temperature * np.log((random_below(state, 1 << 30) + 0.5) / (1 << 30)) - rules.price * ones
+        level = costs[0] - temperature * np.log(uniform(state)) - rules.price * ones
         if decodes(evolution, graph, min(level, HOPELESS)):
             costs[0] = _threshold(evolution, graph, min(level, HOPELESS), temperature / 2) + rules.price * ones
         elif costs[0] >= HOPELESS:

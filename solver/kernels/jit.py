@@ -91,6 +91,12 @@ def random_below(state: Array, limit: int) -> int:
     return int(np.int64(((x >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
 
 
+@helper
+def uniform(state: Array) -> float:
+    """Between 0 and 1, and never either."""
+    return (random_below(state, 1 << 30) + 0.5) / (1 << 30)
+
+
 def random_state(generator: np.random.Generator) -> Array:
     """A state for `random_below`."""
     return generator.integers(1, 2**63, 1, dtype=np.uint64)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tradelift.solver.kernels.anneal import Point, Uses, assign, draw, score, uniform
+from tradelift.solver.kernels.anneal import Point, Uses, assign, draw, score
 from tradelift.solver.kernels.ears import WEIGHT, Paths, Prices, Room, Seeds, weigh_sets
-from tradelift.solver.kernels.jit import Array, Doubles, Int, Longs, helper, kernel
+from tradelift.solver.kernels.jit import Array, Doubles, Int, Longs, helper, kernel, uniform
 from tradelift.solver.kernels.paths import Unlisted, add_unlisted, room_for_paths
 
 SHARE_OF_ALL = 0.3

@@ -14,7 +14,7 @@ from tradelift.solver.optimizing.candidate import Candidate
 from tradelift.solver.optimizing.table import Table
 from tradelift.solver.runtime.budget import Background, Budget
 from tradelift.solver.simulation.batches import FIRST, full_batch
-from tradelift.solver.simulation.channel import Channel
+from tradelift.solver.simulation.channel import Channel, sigma_at
 from tradelift.solver.simulation.screening import QUICK, Screen
 from tradelift.solver.simulation.subject import Subject
 
@@ -86,7 +86,7 @@ def _scout(
             errors, frames, start = 0, 0, time.perf_counter()
             while not frames or (errors < ERRORS_OF_A_STEP and scouting.running()):
                 size = min(max(size, frames), full)
-                errors += frame_errors(code, Batch(_sigma(decibels), size), decoder, generator)
+                errors += frame_errors(code, Batch(sigma_at(decibels), size), decoder, generator)
                 frames += size
             speed, rate = max(errors, 1) / (time.perf_counter() - start), errors / frames
             # The rate falls about tenfold in half a dB, or at the steepest in a tenth. The step covers half the way.
@@ -95,13 +95,9 @@ def _scout(
                 break
             stride = HALF_A_WATERFALL / math.sqrt(code.h.shape[1]) if rate > 0.5 else 0
             decibels += max(DECIBEL_STEP * max(math.log10(room), 1), stride)
-        batches.append(Batch(_sigma(decibels), size))
+        batches.append(Batch(sigma_at(decibels), size))
         speeds.append(speed)
     return batches, float(np.mean(speeds))
-
-
-def _sigma(esn0_in_decibels: float) -> float:
-    return float((2 * 10 ** (esn0_in_decibels / 10)) ** -0.5)
 
 
 def _round(

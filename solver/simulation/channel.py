@@ -9,6 +9,11 @@ from tradelift.models.results.rates import ErrorRates
 from tradelift.models.specs.simulation import SimulationSpec
 
 
+def sigma_at(esn0: float) -> float:
+    """Of AWGN at this Es/N0 in dB."""
+    return float((2 * 10 ** (esn0 / 10)) ** -0.5)
+
+
 class Channel(NamedTuple):
     """AWGN with its signal-to-noise ratios in dB and its sigma, or else the binary symmetric channel."""
 

@@ -178,7 +178,7 @@ def test_the_race_picks_the_better_code_and_wastes_no_time_on_batches_full_of_fa
 
 def test_there_is_no_race_where_most_frames_fail(monkeypatch):
     monkeypatch.setattr("tradelift.solver.optimizing.race.frame_errors", lambda _, batch, *rest: batch.frames)
-    monkeypatch.setattr("tradelift.solver.optimizing.race._sigma", lambda _: 1.0)
+    monkeypatch.setattr("tradelift.solver.optimizing.race.sigma_at", lambda _: 1.0)
     table = table_of(full(3, 6, lifting={"fixed": 31}, optimize={}))
     finalists = [Candidate(table, np.arange(18) * k % 31) for k in (1, 6)]
     assert list(race(finalists, 1.0, np.random.default_rng(0), 1, Budget(0.1))) == []
