@@ -10,7 +10,7 @@ from tradelift.models.results.records import SHOWN, Record, records_of, shown_ro
 from tradelift.models.specs.cut import Cut
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.models.specs.fields import Frozen, Natural
-from tradelift.models.specs.simulation import Method, SimulateInstance
+from tradelift.models.specs.simulation import ErrorsIn, Method, SimulateInstance
 
 
 class FloorClass(Frozen):
@@ -95,6 +95,10 @@ class ErrorRates(Frozen):
             raise ValueError("a point has an estimate if it is estimated, and only then")
         return self
 
+    def failures(self, message: bool) -> int:
+        """The frames with a wrong message, or else with any wrong bit."""
+        return (self.message_frame_errors or 0) if message else self.frame_errors
+
     def is_trusted(self, message: bool) -> bool:
         """Whether the rates of the message, or else of the word, are more than lower estimates."""
         return self.estimate is None or (self.estimate.message_trusted if message else self.estimate.trusted)
@@ -142,10 +146,16 @@ class Simulation(DecoderSpec, Answer):
     seed: int
     seconds: float
     method: Method = "counting"
+    errors_in: ErrorsIn = "word"
     levels: list[float] = Field(default=[], description="The points that the last run was asked for.")
     frame_errors: int | None = Field(default=None, description="With max_frames, what ended a point in that run.")
     max_frames: int | None = None
     codes: list[Curve]
+
+    @property
+    def compares_messages(self) -> bool:
+        """Whether the codes are judged by their messages, as a punctured one must be."""
+        return self.errors_in == "message" or any(curve.punctured for curve in self.codes)
 
     @property
     def level_key(self) -> str:

@@ -43,7 +43,7 @@ def _source(point: "ErrorRates") -> str:
     if not point.estimated:
         return "counted"
     if not point.is_trusted(False):
-        return "a lower estimate, not to be trusted"
+        return "estimated; fer is a lower estimate" if point.is_trusted(True) else "a lower estimate, not to be trusted"
     return "estimated" if point.is_trusted(True) else "estimated; message_fer is a lower estimate"
 
 

@@ -12,7 +12,11 @@ from tradelift.models.specs.fields import Frozen, Natural, Positive, TaskTable, 
 from tradelift.models.specs.instance import Instance
 
 Method = Literal["counting", "importance"]
+ErrorsIn = Annotated[Literal["word", "message"], Field(exclude_if=lambda errors_in: errors_in == "word")]
+"""The default is not stored, so that results from before this key answer the same question."""
 MOST_FRAMES = 10**15
+RUN_KEYS = {"method", "errors_in", "frame_errors", "max_frames"}
+"""With the decoder and the points, a result keeps these of its spec."""
 
 
 class SimulationSpec(DecoderSpec, TaskTable):
@@ -30,6 +34,7 @@ class SimulationSpec(DecoderSpec, TaskTable):
         default=10_000_000, description="Under the method importance the default is no limit but the time."
     )
     method: Method = Field(default="counting", description="Or importance sampling, which estimates error floors.")
+    errors_in: ErrorsIn = Field(default="word", description="What frame_errors counts, and what an estimate follows.")
 
     @model_validator(mode="before")
     @classmethod
@@ -42,6 +47,11 @@ class SimulationSpec(DecoderSpec, TaskTable):
         if sum(map(bool, (self.ebn0, self.esn0, self.crossover))) != 1:
             raise ValueError("give points under either ebn0 or crossover, or under esn0")
         return self
+
+    @property
+    def by_message(self) -> bool:
+        """Whether a frame fails only if its message is wrong."""
+        return self.errors_in == "message"
 
     @property
     def levels(self) -> list[float]:

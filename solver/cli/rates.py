@@ -13,10 +13,10 @@ SHOWN_CLASSES = 6
 
 def summary(simulation: "Simulation", running: bool = False) -> str:
     """For each code a table of its counted points, and one of its estimates."""
-    parts, by_message = [], any(curve.punctured for curve in simulation.codes)
+    parts, by_message, follows_message = [], simulation.compares_messages, simulation.errors_in == "message"
     for curve in simulation.codes:
         counted = [
-            _counted_columns(point, by_message) | {"": "" if running else _ending(point)}
+            _counted_columns(point, by_message, follows_message) | {"": "" if running else _ending(point)}
             for point in curve.points
             if point.estimate is None
         ]
@@ -56,15 +56,19 @@ def _rate_columns(point: "ErrorRates", by_message: bool) -> dict[str, object]:
     message: dict[str, object] = {"message FER": f"{'' if point.is_trusted(True) else '≥ '}{point.message_fer:.3e}"}
     low, high = (by_message and point.message_fer_interval) or point.fer_interval
     interval: dict[str, object] = {"95% interval": f"{low:.2e} to {high:.2e}"}
-    return {"FER": f"{point.fer:.3e}"} | (message | interval if by_message else interval | message)
+    is_partial = point.is_trusted(True) and not point.is_trusted(False)
+    return {"FER": f"{'≥ ' if is_partial else ''}{point.fer:.3e}"} | (
+        message | interval if by_message else interval | message
+    )
 
 
 def _gap_column(point: "ErrorRates") -> dict[str, object]:
     return {} if point.crossover else {"gap to limit": None if point.gap is None else f"{point.gap:.2f} dB"}
 
 
-def _counted_columns(point: "ErrorRates", by_message: bool) -> dict[str, object]:
-    counts: dict[str, object] = {"frames": point.frames, "errors": point.frame_errors}
+def _counted_columns(point: "ErrorRates", by_message: bool, follows_message: bool) -> dict[str, object]:
+    errors = "wrong messages" if follows_message else "errors"
+    counts: dict[str, object] = {"frames": point.frames, errors: point.failures(follows_message)}
     bits: dict[str, object] = {"BER": f"{point.ber:.3e}", "message BER": f"{point.message_ber:.3e}"}
     return _channel_columns(point) | counts | _rate_columns(point, by_message) | bits | _gap_column(point)
 
@@ -85,7 +89,9 @@ def _estimated_columns(point: "ErrorRates", estimate: "Estimate", by_message: bo
 def _account(point: "ErrorRates", estimate: "Estimate") -> str:
     """Why it is trusted or not, and the classes that carry it."""
     where = f"At crossover {point.crossover:g}" if point.crossover else f"At Eb/N0 {round(point.ebn0 or 0, 3):g} dB"
-    doubt = "" if estimate.trusted else " this is a lower estimate, which may be far too low"
+    doubt = (
+        "" if estimate.trusted or estimate.message_trusted else " this is a lower estimate, which may be far too low"
+    )
     apart = estimate.trusted and not estimate.message_trusted
     messages = " Most failures spare the message, so its FER is only a lower estimate." if apart else ""
     shown = estimate.classes[:SHOWN_CLASSES]

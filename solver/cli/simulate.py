@@ -46,6 +46,10 @@ def command(
     ] = None,
     frame_errors: Annotated[int | None, Option(help="End a counted point after this many; by default 100.")] = None,
     max_frames: Annotated[int | None, Option(help="Or after this many frames; by default 10,000,000.")] = None,
+    errors_in: Annotated[
+        Literal["word", "message"] | None,
+        Option(help="What --frame-errors counts, and what an estimate follows; by default the whole word."),
+    ] = None,
     resume: Annotated[
         Path | None,
         Option(
@@ -83,9 +87,8 @@ def command(
     stored = table or (_keys_of(previous) if previous else {})
     if len(points) > 1 or not (points or stored.keys() & POINTS):
         raise InputError("give either --ebn0 or --crossover, or --esn0")
-    changes = overridden(
-        points | dict(decoding), {"method": method, "frame_errors": frame_errors, "max_frames": max_frames}
-    )
+    run = {"method": method, "errors_in": errors_in, "frame_errors": frame_errors, "max_frames": max_frames}
+    changes = overridden(points | dict(decoding), run)
     spec = validated(SimulationSpec, _changed(stored, changes))
     for key, texts in given:
         if any(":" in text for text in texts):
@@ -155,7 +158,9 @@ def _read(files: list[str], sources: list[tuple[str, Reading]]) -> tuple[list["C
 
 def _keys_of(previous: "Simulation") -> dict[str, Any]:
     """The spec of the run that wrote it."""
-    ends = previous.model_dump(include={"method", "frame_errors", "max_frames"}, exclude_none=True)
+    from tradelift.models.specs.simulation import RUN_KEYS
+
+    ends = previous.model_dump(include=RUN_KEYS, exclude_none=True)
     return previous.decoder_keys() | ends | ({previous.level_key: previous.levels} if previous.levels else {})
 
 

@@ -15,7 +15,6 @@ from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel
 from tradelift.solver.simulation.counting import Count, counted
 from tradelift.solver.simulation.curves import empty_curve
-from tradelift.solver.simulation.floors.estimating import estimates
 from tradelift.solver.simulation.limit import limit_esn0
 from tradelift.solver.simulation.subject import Subject
 from tradelift.solver.simulation.tally import Tally
@@ -31,18 +30,18 @@ SLOPE_SPAN = 4.0
 """Points are placed so many times lower than the last, and give a slope if they are half as far apart."""
 
 
-class _MessageTally(Tally):
-    @property
-    def is_done(self) -> bool:
-        return self.message.wrong_frames >= ERRORS
-
-
 class Meter:
     """Counts and estimates of one code under the user's decoder."""
 
-    def __init__(self, code: Code, size: CodeSize, goal: ConstructSpec, settings: Settings) -> None:
-        keys = goal.decoder_keys() | {"ebn0": [0], "frame_errors": 10**12, "max_frames": MOST_FRAMES}
-        self._spec, self._goal, self._settings = SimulationSpec.model_validate(keys), goal, settings
+    def __init__(
+        self, code: Code, size: CodeSize, goal: ConstructSpec, settings: Settings, errors: int = ERRORS
+    ) -> None:
+        keys = {"ebn0": [0], "errors_in": "message", "frame_errors": errors, "max_frames": MOST_FRAMES}
+        self._spec, self._goal, self._settings = (
+            SimulationSpec.model_validate(goal.decoder_keys() | keys),
+            goal,
+            settings,
+        )
         self._subject, self._curve = Subject.of(code, size, self._spec), empty_curve(code, size, self._spec)
 
     def limit(self, fer: float) -> float:
@@ -51,10 +50,10 @@ class Meter:
 
     def count(self, ebn0: float, budget: Budget) -> ErrorRates | None:
         """None if the time allows no frame."""
-        tally = _MessageTally(self._spec, Channel.at(round(ebn0, 3), self._spec, self._curve.rate), self._curve)
+        tally = Tally(self._spec, Channel.at(round(ebn0, 3), self._spec, self._curve.rate), self._curve)
         for _ in counted([Count(self._subject, tally, 0)], self._settings, budget):
             pass
-        return tally.rates().model_copy(update={"complete": tally.is_done}) if tally.word.frames else None
+        return tally.rates() if tally.word.frames else None
 
     def counts(self, ebn0: float, rate: float, budget: Budget) -> Iterator[ErrorRates]:
         """Down to the target, or as far as the time goes. At `ebn0` the code has about this rate."""
@@ -94,14 +93,12 @@ class Meter:
         return self._reached(_level(pair, target), min(ends), math.inf if bends else max(ends), keys)
 
     def floors(self, levels: list[float], budget: Budget) -> Iterator[ErrorRates]:
-        """Estimates for the message at these Eb/N0. As rates of the whole word they are not to be trusted."""
+        """Estimates at these Eb/N0."""
+        from tradelift.solver.simulation.floors.estimating import estimates
+
         spec = self._spec.model_copy(update={"method": "importance"})
         channels = [Channel.at(round(level, 2), spec, self._curve.rate) for level in levels]
-        for point in estimates(self._subject, self._curve, channels, spec, self._settings, budget, by_message=True):
-            assert point.estimate is not None
-            keys = {"trusted": False, "message_trusted": point.estimate.trusted}
-            word = {"fer_interval": (point.fer_interval[0], 1.0), "ber_interval": (point.ber_interval[0], 1.0)}
-            yield point.model_copy(update=word | {"gap": None, "estimate": point.estimate.model_copy(update=keys)})
+        return estimates(self._subject, self._curve, channels, spec, self._settings, budget)
 
     def with_floor(self, waterfall: Reached, floors: list[ErrorRates]) -> Reached:
         """Where the estimates too are below the target. Without a trusted one, the interval has no upper end."""

@@ -30,7 +30,10 @@ def verify_base(result: ConstructResult) -> None:
     """It keeps the limits, and has the shape or the design that was asked for."""
     goal, base = result.spec.construction, np.array(result.base, np.int64)
     require(base.ndim == 2 and base.min() >= 0, "its base is no matrix of weights")
-    require(len(set(result.punctured) & set(range(base.shape[1]))) == len(result.punctured), "it punctures no columns")
+    require(
+        len(set(result.punctured) & set(range(base.shape[1]))) == len(result.punctured),
+        "its punctured columns are not different columns of its base",
+    )
     found = {
         "max_column_weight": base.sum(axis=0).max(),
         "max_row_weight": base.sum(axis=1).max(),

@@ -12,8 +12,8 @@ from tradelift.models.results.construction import ConstructResult
 from tradelift.models.results.rates import ErrorRates
 from tradelift.solver.constructing.account import Meter
 from tradelift.solver.constructing.check import verified_code
-from tradelift.solver.constructing.low_targets import FloorSearch
-from tradelift.solver.constructing.search import CodeSearch
+from tradelift.solver.constructing.search import search_by_counts
+from tradelift.solver.constructing.stages import Stages
 from tradelift.solver.constructing.starts import Starts
 from tradelift.solver.constructing.trials import Entrant
 from tradelift.solver.lifting.solve import POLL_SECONDS
@@ -34,16 +34,18 @@ def results(
     empty: ConstructResult, skeletons: list[Skeleton], starts: Starts, budget: Budget
 ) -> Iterator[ConstructResult]:
     """Ever better ones."""
-    kind, share = (
-        (FloorSearch, SEARCH_FOR_A_LOW_TARGET) if empty.spec.construction.has_low_target else (CodeSearch, SEARCH)
-    )
-    search = kind(empty.spec, skeletons, starts, empty.settings, budget.part(share))
-    task, shown, result, due = Background(search.run), None, empty, 0.0
+    run, share = search_by_counts, SEARCH
+    if empty.spec.construction.has_low_target:
+        from tradelift.solver.constructing.low_targets import search_by_floors
+
+        run, share = search_by_floors, SEARCH_FOR_A_LOW_TARGET
+    search = Stages(empty.spec, skeletons, starts, empty.settings, budget.part(share))
+    task, shown, result, due = Background(partial(run, search)), None, empty, 0.0
     while not task.done.wait(POLL_SECONDS):
         if budget.elapsed >= due and (leader := search.leader) is not None:
             began = budget.elapsed
             result, shown = result if leader is shown else _with_code(empty, leader), leader
-            yield _so_far(result, search, f"the search was {search.stage}")
+            yield _so_far(result, search, f"the search was {search.doing}")
             due = budget.elapsed + max(PAUSE, REST * (budget.elapsed - began))
     task.result()
     if (leader := search.leader) is None:
@@ -53,7 +55,7 @@ def results(
         yield from _measured(result, leader, search, budget.part(MEASURING))
 
 
-def _so_far(result: ConstructResult, search: CodeSearch, stage: str = "") -> ConstructResult:
+def _so_far(result: ConstructResult, search: Stages, stage: str = "") -> ConstructResult:
     tried, finalists = search.breeder.tried, search.finalists
     reason = f"the best of {tried} bases by {'simulation' if search.trial else 'its threshold'}"
     reason += f"; {stage}" if stage else f" and of {finalists} finalists" if finalists else ""
@@ -71,9 +73,7 @@ def _with_code(empty: ConstructResult, entrant: Entrant) -> ConstructResult:
     return result.model_copy(update=verified_code(result)[1]._asdict())
 
 
-def _measured(
-    result: ConstructResult, leader: Entrant, search: CodeSearch, budget: Budget
-) -> Iterator[ConstructResult]:
+def _measured(result: ConstructResult, leader: Entrant, search: Stages, budget: Budget) -> Iterator[ConstructResult]:
     goal, size, (skeleton, _, base, cost) = result.spec.construction, result.code, leader.bred
     assert size is not None, "the leader has been verified"
     # Folding changes no threshold, and the small base gives it sooner.

@@ -55,7 +55,8 @@ def _results(spec: ConstructInstance, settings: Settings, budget: Budget) -> Ite
     yield (
         empty := ConstructResult(status="unknown", reason="no base was found in the time", spec=spec, settings=settings)
     )
-    groups = ("bases",) if goal.shape else ("bases", "decoder", "optimizing", "floors")
+    groups = ["bases"] if goal.shape else ["bases", "decoder", "optimizing"]
+    groups += ["floors"] if goal.has_low_target else []
     if not all(ensure_compiled(group, budget.running) for group in groups):
         return
     from tradelift.solver.constructing import codes, shapes

@@ -51,7 +51,7 @@ def plot(simulations: Sequence[Simulation], new_axes: NewAxes, style: Style, lim
     curves = [curve for simulation in simulations for curve in simulation.codes]
     if len({simulation.channel for simulation in simulations}) != 1:
         raise InputError("expected error rates that are all on AWGN, or all on the binary symmetric channel")
-    labels, rates = _labels(simulations, style), _rates(curves, style)
+    labels, rates = _labels(simulations, style), _rates(simulations, style)
     by_esn0, is_hard = all(each.by_esn0 for each in simulations), simulations[0].channel == "bsc"
     axes, used, handles = new_axes((6.4, 4.6)), set[str | None](), list[Any]()
     colors = []
@@ -111,14 +111,15 @@ def _labels(simulations: Sequence[Simulation], style: Style) -> list[str]:
     ]
 
 
-def _rates(curves: Sequence[Curve], style: Style) -> Sequence[str]:
+def _rates(simulations: Sequence[Simulation], style: Style) -> Sequence[str]:
     """Where a code is punctured they are those of the messages, since bits that are never sent may well stay wrong."""
+    curves = [curve for simulation in simulations for curve in simulation.codes]
     # Curves of earlier releases may lack the message's frame errors, or its bit errors too.
     known = [rate for rate in NAMES if all(getattr(at, rate) is not None for curve in curves for at in curve.points)]
     if missing := [rate for rate in style.rates if rate not in known]:
         raise InputError(f"--rates: an earlier release wrote these error rates, and did not measure {missing[0]}")
-    punctured = any(curve.punctured for curve in curves)
-    usual = [f"message_{rate}" if punctured and f"message_{rate}" in known else rate for rate in ("fer", "ber")]
+    by_message = any(simulation.compares_messages for simulation in simulations)
+    usual = [f"message_{rate}" if by_message and f"message_{rate}" in known else rate for rate in ("fer", "ber")]
     return style.rates or usual
 
 

@@ -10,7 +10,7 @@ from tradelift.models.errors import InputError
 from tradelift.models.results.common import CodeSize
 from tradelift.models.results.rates import Curve, ErrorRates, Simulation
 from tradelift.models.specs.decoder import offset_steps
-from tradelift.models.specs.simulation import SimulationSpec
+from tradelift.models.specs.simulation import RUN_KEYS, SimulationSpec
 from tradelift.solver.analysis.code import Code, size_of
 from tradelift.solver.analysis.cuts import cut_of
 from tradelift.solver.analysis.puncturing import code_warnings
@@ -59,7 +59,7 @@ def empty_curve(code: Code, size: CodeSize, spec: SimulationSpec) -> Curve:
 
 def simulation_of(spec: SimulationSpec, seed: int, seconds: float, curves: Sequence[Curve]) -> Simulation:
     """The curves, with all that is needed to go on from them."""
-    keys = spec.decoder_keys() | spec.model_dump(include={"method", "frame_errors", "max_frames"})
+    keys = spec.decoder_keys() | spec.model_dump(include=RUN_KEYS)
     keys |= {"channel": "bsc" if spec.crossover else "awgn", "by_esn0": bool(spec.esn0), "levels": spec.levels}
     return Simulation.model_validate(keys | {"seed": seed, "seconds": seconds, "codes": list(curves)})
 
@@ -86,6 +86,8 @@ def resumed(curves: Sequence[Curve], spec: SimulationSpec, previous: Simulation)
         raise InputError("an earlier release wrote these error rates, and they do not say of which code; start anew")
     if previous.decoder_keys() != spec.decoder_keys():
         raise InputError(f"it has another decoder: {previous.decoder_name()}; this run has {spec.decoder_name()}")
+    if previous.errors_in != spec.errors_in and any(at.estimated for curve in previous.codes for at in curve.points):
+        raise InputError(f"its estimates follow the errors in the {previous.errors_in}, so this run must too")
     if not getattr(spec, previous.level_key):
         raise InputError(f"its points are given as {previous.level_key}, so those of this run must be too")
     curves, free = list(curves), list(range(len(curves)))

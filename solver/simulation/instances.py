@@ -44,7 +44,7 @@ def result_of(
         point = point_at(curve, channel, goal.method == "importance")
         ended += point is not None and not point.timed_out
     reason = f"{ended} of {len(goal.levels)} points are {'counted' if goal.method == 'counting' else 'estimated'}"
-    if doubtful := sum(not point.is_trusted(bool(curve.punctured)) for point in curve.points):
+    if doubtful := sum(not point.is_trusted(goal.by_message or bool(curve.punctured)) for point in curve.points):
         reason += f"; not to be trusted: {doubtful}"
     return SimulateResult(
         status="feasible" if ended == len(goal.levels) else "unknown",
@@ -67,11 +67,11 @@ def _joined(
     """
     tally, ahead = Tally(goal, channel, curve).add_stored(point_at(curve, channel)), list[Stretch]()
     for stretch in stretches:
-        counts, lacking = stretch.counts, goal.frame_errors - tally.word.wrong_frames
+        counts, failures = stretch.counts, stretch.counts.failures(goal.by_message)
         if tally.is_done or stretch.end > goal.max_frames:
             continue
         if stretch.first_frame == tally.word.frames:
-            if counts.frame_errors < lacking or (counts.frame_errors == lacking and counts.complete):
+            if failures < tally.lacking or (failures == tally.lacking and counts.complete):
                 tally.add_stored(counts)
         elif stretch.first_frame > tally.word.frames and (not ahead or stretch.first_frame >= ahead[-1].end):
             ahead.append(stretch)

@@ -28,7 +28,7 @@ def progress_at(result: SimulateResult, place: int) -> tuple[int, int, list[Stre
     channel = Channel.at(goal.levels[place], goal, curve.rate)
     stretches = [stretch for stretch in result.ahead if Channel.of(stretch.counts).level == channel.level]
     point = point_at(curve, channel)
-    return (point.frames, point.frame_errors, stretches) if point else (0, 0, stretches)
+    return (point.frames, point.failures(goal.by_message), stretches) if point else (0, 0, stretches)
 
 
 def first_uncounted(frame: int, stretches: list[Stretch]) -> int:
@@ -47,7 +47,7 @@ def open_pieces(result: SimulateResult) -> list[int]:
         expected = frames * goal.frame_errors / max(errors, 1)
         for depth, run in enumerate(range(frames // length, frames // length + LOOKED_AHEAD)):
             first = first_uncounted(max(run * length, frames), stretches)
-            known = errors + sum(stretch.counts.frame_errors for stretch in stretches if stretch.end <= first)
+            known = errors + sum(some.counts.failures(goal.by_message) for some in stretches if some.end <= first)
             if known >= goal.frame_errors or first >= goal.max_frames:
                 break
             if first < (run + 1) * length:

@@ -85,15 +85,23 @@ class Tally:
         self.word, self.message, self.iterations = Errors(curve.length), Errors(curve.dimension), 0
 
     @property
+    def lacking(self) -> int:
+        """Of the frame errors that the spec asks for."""
+        return self.spec.frame_errors - (self.message if self.spec.by_message else self.word).wrong_frames
+
+    @property
     def is_done(self) -> bool:
         """Whether it has reached a limit of the spec."""
-        return self.word.wrong_frames >= self.spec.frame_errors or self.word.frames >= self.spec.max_frames
+        return self.lacking <= 0 or self.word.frames >= self.spec.max_frames
 
     def add(self, errors: Ints, message_errors: Ints, iterations: Ints) -> None:
         """Count frames up to the one that reaches a limit."""
         counted = 0 if self.is_done else self.spec.max_frames - self.word.frames
-        if counted and np.count_nonzero(errors) >= (lacking := self.spec.frame_errors - self.word.wrong_frames):
-            counted = min(counted, int(np.flatnonzero(errors)[lacking - 1]) + 1)
+        if (
+            counted
+            and len(failed := np.flatnonzero(message_errors if self.spec.by_message else errors)) >= self.lacking
+        ):
+            counted = min(counted, int(failed[self.lacking - 1]) + 1)
         self.word.add(errors[:counted])
         self.message.add(message_errors[:counted])
         self.iterations += int(iterations[:counted].sum())
@@ -111,7 +119,7 @@ class Tally:
         run = {
             "frames": self.word.frames,
             "mean_iterations": self.iterations / self.word.frames,
-            "complete": self.word.wrong_frames >= self.spec.frame_errors,
+            "complete": self.lacking <= 0,
             "timed_out": not self.is_done,
         }
         keys = self.channel._asdict() | run | self.word.keys("") | self.message.keys("message_")

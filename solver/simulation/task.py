@@ -76,7 +76,7 @@ class Simulate(Task[SimulateResult]):
     def details(self, result: SimulateResult) -> Details:
         (curve,) = result.simulation.codes
         heading = ["crossover" if result.simulation.channel == "bsc" else "Eb/N0 in dB", "FER", "95% interval"]
-        rows = [_row(point, bool(curve.punctured)) for point in curve.points]
+        rows = [_row(point, result.simulation.compares_messages) for point in curve.points]
         return Details(
             asked=[result.simulation.decoder_name()],
             lines=[f"Length {curve.sent_length}, dimension {curve.dimension}, rate {curve.rate:.4f}.", *curve.warnings],
@@ -107,4 +107,10 @@ def _row(point: ErrorRates, by_message: bool) -> list[object]:
         source = "an estimate" if point.is_trusted(by_message) else "a lower estimate, not to be trusted"
     low, high = point.fer_interval
     message = f"{'' if point.is_trusted(True) else '≥ '}{point.message_fer or 0:.2e}"
-    return [_level(point), f"{point.fer:.2e}", f"{low:.2e} to {high:.2e}", message, source]
+    return [
+        _level(point),
+        f"{'' if point.is_trusted(False) else '≥ '}{point.fer:.2e}",
+        f"{low:.2e} to {high:.2e}",
+        message,
+        source,
+    ]

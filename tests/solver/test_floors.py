@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse, special, stats
 
 from tests.support import array_code, drawn_axes
-from tradelift.models import Settings, SimulationSpec
+from tradelift.models import InputError, Settings, SimulationSpec
 from tradelift.models.results.rates import FloorCheck
 from tradelift.models.specs.cut import Cut
 from tradelift.solver import Code, load_result, save, simulate
@@ -72,9 +72,22 @@ def test_a_cut_within_blocks_keeps_the_cyclic_shifts_and_the_exact_rate():
     assert not (code.h[:, point.estimate.classes[0].example].sum(axis=1) % 2).any()
 
 
-def test_sampling_by_message_passes_over_failures_of_other_bits():
+def test_an_estimate_by_message_passes_over_failures_of_other_bits():
+    # The last two bits are always lost, so every word is wrong.
+    h = sparse.block_diag([REPEATED.h, [[1, 1]]], format="csr", dtype=np.int32)
+    code, keys = Code(h, punctured=np.array([24, 25])), {"esn0": [1, 8], **EXACT}
+    found = estimated(code, 60_000, errors_in="message", **keys)
+    point = found.codes[0].points[-1]
+    assert point.message_fer == pytest.approx(6 * special.ndtr(-2 / point.sigma), rel=0.1, abs=0)
+    assert (point.estimate.message_trusted, point.estimate.trusted, point.fer_interval[1]) == (True, False, 1)
+    assert ("checked" in summary(found), "DO NOT TRUST" in summary(found)) == (True, False)
+    with pytest.raises(InputError, match="its estimates follow the errors in the message"):
+        simulate([code], SimulationSpec(**keys), previous=found)
+
+
+def test_a_rough_floor_follows_the_message_too():
     code, channel = replace(REPEATED, punctured=np.arange(3)), Channel(sigma=0.3)
-    spec = SimulationSpec(ebn0=[1], max_frames=60_000, **EXACT)
+    spec = SimulationSpec(ebn0=[1], max_frames=60_000, errors_in="message", **EXACT)
     floor = rough_floor(Subject(code, np.array([4, 5])), spec, channel, Settings(workers=1), Budget())
     assert floor == pytest.approx(2 * special.ndtr(-2 / 0.3), rel=0.15, abs=0)
 

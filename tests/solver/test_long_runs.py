@@ -158,6 +158,7 @@ def test_pieces_that_come_late_twice_or_never_give_the_counts_of_one_run(monkeyp
     monkeypatch.setattr(pieces, "piece_length", lambda spec: 1000)
     monkeypatch.setattr("tradelift.solver.simulation.running.piece_length", pieces.piece_length)
     goal = {"ebn0": [3, 4, 5], "bits": "5,5,7", "frame_errors": 60, "max_frames": 7500}
+    goal["errors_in"] = "message" if seed % 2 else "word"
     spec = instance_from({"code": {"lifting": CODE.lifting, "exponents": CODE.exponents}, "simulate": goal})
     task, chance, settings = task_named("simulate"), random.Random(seed), Settings(seed=seed, workers=1)
 

@@ -236,6 +236,15 @@ def test_a_frame_with_wrong_parity_bits_has_the_right_message(cli):
         assert "these are error rates" in cli(command, "a.json").err
 
 
+def test_a_count_of_messages_ends_at_its_wrong_messages_and_goes_on_so(cli):
+    save(LOSSY, "lossy.npz")
+    cli("simulate", "lossy.npz", "--esn0", -3, "--frame-errors", 30, "--errors-in", "message", "-o", "a.json")
+    assert "wrong messages" in cli("simulate", "lossy.npz", "--resume", "a.json", "--frame-errors", 50).out
+    point = load_result("a.json").codes[0].points[0]
+    assert (point.message_frame_errors, point.complete, point.frame_errors > 300) == (50, True, True)
+    assert "errors_in" not in SimulationSpec(ebn0=[1]).model_dump()
+
+
 def test_the_plot_has_the_messages_rates_the_sent_length_and_upper_bounds():
     found = simulate([LOSSY], SimulationSpec(esn0=[-3, 20]))
     (noisy, clean), axes = found.codes[0].points, drawn_axes(found)

@@ -5,6 +5,7 @@ fixed, and fresh frames give the estimate. Down to the least noise that allows i
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from tradelift.models.results.rates import Curve, ErrorRates
 from tradelift.models.specs.settings import Settings
@@ -39,13 +40,9 @@ def estimates(
     spec: SimulationSpec,
     settings: Settings,
     budget: Budget,
-    by_message: bool = False,
 ) -> Iterator[ErrorRates]:
-    """Each point when it has ended, and before its count if it has one. The channels come the noisiest first.
-
-    By message, the rates of the word leave out the frames with a right message, though the verdict does not say so.
-    """
-    sampler = Sampler(subject, spec, settings, channels[0].seed(), by_message)
+    """Each point when it has ended, and before its count if it has one. The channels come the noisiest first."""
+    sampler = Sampler(subject, spec, settings, channels[0].seed())
     whole = Allowance(budget.part(1 - SPARE), spec.max_frames * len(channels))
     library = Library(sampler, grown_sets(sampler, whole.part(GROWING)))
     deepest = deepest_count(sampler, library, channels, whole)
@@ -58,24 +55,23 @@ def estimates(
         later, is_counted = len(stops) - place - 1, channel.deviation >= deepest.deviation
         own = whole.part(1 / (1 + later + (counting if is_counted else 0)))
         mixture = library.adapted(channel, own.part(ADAPTING))
-        sample, least = (
-            weighed(sampler, mixture, own),
-            lone_bit_rate(subject.code, spec, channel, subject.message if by_message else None),
-        )
+        sample = weighed(sampler, mixture, own)
+        least = lone_bit_rate(subject.code, spec, channel, subject.message if spec.by_message else None)
+        point = partial(estimated_point, channel, sample, curve=curve, least=least, by_message=spec.by_message)
         if is_counted:
             if channel in channels:
-                yield estimated_point(channel, sample, check, curve, ended=False, least=least)
+                yield point(check, ended=False)
             share, failures = (1, 5 * COUNTED) if channel == deepest else (EASY_COUNT, COUNTED)
             counted = weighed(sampler, mixture, whole.part(share * counting / (counting + later)), failures)
             if decides(deeper := floor_check(channel, counted, sample)) or check is None:
                 check = deeper
         if channel in channels:
-            yield estimated_point(channel, sample, check, curve, ended=budget.running(), least=least)
+            yield point(check, ended=budget.running())
         library.learn(channel, sample)
 
 
 def rough_floor(subject: Subject, spec: SimulationSpec, channel: Channel, settings: Settings, budget: Budget) -> float:
-    """A rate of wrong messages that nothing has checked, for choosing among codes."""
-    sampler, whole = Sampler(subject, spec, settings, CHOOSING, by_message=True), Allowance(budget, spec.max_frames)
+    """A rate that nothing has checked, for choosing among codes."""
+    sampler, whole = Sampler(subject, spec, settings, CHOOSING), Allowance(budget, spec.max_frames)
     mixture = Library(sampler, grown_sets(sampler, whole.part(5 * GROWING))).adapted(channel, whole.part(ADAPTING))
     return weighed(sampler, mixture, whole).fer

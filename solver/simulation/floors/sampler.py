@@ -64,15 +64,10 @@ class Batch(NamedTuple):
 
 
 class Sampler:
-    """For one code and decoder. No two calls draw the same noise, nor that of a counted point.
+    """For one code and decoder. No two calls draw the same noise, nor that of a counted point."""
 
-    By message, a frame whose message is right is no failure.
-    """
-
-    def __init__(
-        self, subject: Subject, spec: SimulationSpec, settings: Settings, stream: int = 0, by_message: bool = False
-    ) -> None:
-        self._by_message = by_message
+    def __init__(self, subject: Subject, spec: SimulationSpec, settings: Settings, stream: int = 0) -> None:
+        self._by_message = spec.by_message
         self.graph, self.kept = graph_of(subject.code)
         self.receiver: Callable[[Channel], Receiver] = partial(Receiver, subject, spec)
         if len(self.kept) < (width := len(self.graph.sent)):

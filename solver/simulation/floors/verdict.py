@@ -76,12 +76,18 @@ def _explaining(check: FloorCheck) -> str:
 
 
 def estimated_point(
-    channel: Channel, sample: Weighing, check: FloorCheck | None, curve: Curve, ended: bool, least: float
+    channel: Channel,
+    sample: Weighing,
+    check: FloorCheck | None,
+    curve: Curve,
+    ended: bool,
+    least: float,
+    by_message: bool = False,
 ) -> ErrorRates:
     """An interval has room for what was clipped, and for the share that the sets may miss.
 
     Where that share is not known to be small, it reaches up to the count at the check's greater noise. `least` is a
-    lower bound on the frame error rate.
+    lower bound on the frame error rate. By message, the rates of the word leave out the frames with a right message.
     """
     doubt, keys = _doubt(sample, check, least), dict[str, object](frames=sample.frames)
     for wrong, rate, count, bits in (
@@ -105,8 +111,10 @@ def estimated_point(
             messages = sample.mean(MESSAGES).value
             high = min(max(high, value + unseen * (value / messages if messages else 1)), 1.0)
         keys |= {rate: value, f"{rate}_interval": (low, high), count: int(sample.counts[wrong])}
+        if by_message and wrong in (FRAMES, BITS):
+            keys[f"{rate}_interval"] = low, 1.0
     keys["estimate"] = Estimate(
-        trusted=doubt is None,
+        trusted=doubt is None and not by_message,
         message_trusted=doubt is None and sample.mean(MESSAGES).value >= LEAST_MESSAGES * sample.fer,
         reason=doubt or (_explaining(check) if check else ""),
         explained=check.explained / check.frame_errors if check and check.frame_errors else None,
