@@ -91,3 +91,14 @@ class Skeleton:
                 place = list(move), slice(copy * h.shape[1], (copy + 1) * h.shape[1])
                 least[place], most[place] = h, h * cell_weight
         return least, most
+
+    def is_overfull(self, weights: Weights) -> bool:
+        """Whether the fewest edges that its columns need are already past a limit. Most conflicts are this plain."""
+        columns = self.parity.sum(axis=0) + weights.least * (np.arange(self.columns) < self.message)
+        in_core = self.parity[: self.core].sum() + weights.least_in_core * self.message
+        return bool(
+            columns.max() > weights.column
+            or columns.sum() > min(weights.edges, self.rows * weights.row)
+            or columns @ self.bits > weights.ones
+            or in_core > self.core * weights.row
+        )

@@ -100,16 +100,20 @@ class ConstructResult(LiftedResult):
     def _thresholds(self) -> str | None:
         goal = self.spec.construction
         if self.threshold is None or (ebn0 := self.threshold.ebn0) is None:
-            return None
+            return "none" if self.threshold else None
         erasure = f"; erasures {self.threshold.erasure}" if goal.shape else ""
-        iterations = f", within {goal.threshold_iterations} iterations" if goal.threshold_iterations else ""
+        iterations = f", by iteration {goal.threshold_iterations}" if goal.threshold_iterations else ""
         return f"Eb/N0 = {ebn0:.3f} dB under sum-product{erasure}{iterations}"
 
     def _of_the_code(self) -> dict[str, str | None]:
         if not self.holds_code:
             return {}
         goal, reached = self.spec.construction, self.reached
-        cut = [f"{last - first + 1} bits {fate}" for fate, spans in self.cut or () for first, last in spans]
+        cut = [
+            f"{last - first + 1} {'bits' if last > first else 'bit'} {fate}"
+            for fate, spans in self.cut or ()
+            for first, last in spans
+        ]
         lines: dict[str, str | None] = {
             "code": f"{goal.message_bits} message bits in {goal.sent_length}; "
             + ", ".join([f"N = {self.lifting}", *cut]),

@@ -56,8 +56,7 @@ def _rate_columns(point: "ErrorRates", by_message: bool) -> dict[str, object]:
     message: dict[str, object] = {"message FER": f"{'' if point.is_trusted(True) else '≥ '}{point.message_fer:.3e}"}
     low, high = (by_message and point.message_fer_interval) or point.fer_interval
     interval: dict[str, object] = {"95% interval": f"{low:.2e} to {high:.2e}"}
-    is_partial = point.is_trusted(True) and not point.is_trusted(False)
-    return {"FER": f"{'≥ ' if is_partial else ''}{point.fer:.3e}"} | (
+    return {"FER": f"{'' if point.is_trusted(False) else '≥ '}{point.fer:.3e}"} | (
         message | interval if by_message else interval | message
     )
 

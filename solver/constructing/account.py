@@ -28,6 +28,8 @@ SATURATED = 0.5
 """Above this rate a curve is flat, and gives no slope."""
 SLOPE_SPAN = 4.0
 """Points are placed so many times lower than the last, and give a slope if they are half as far apart."""
+NEXT, FURTHEST = 0.3, 1.0
+"""In dB beyond where the waterfall would reach the target, the floor is estimated again."""
 
 
 class Meter:
@@ -77,52 +79,65 @@ class Meter:
                 return
 
     def reached(self, points: list[ErrorRates]) -> Reached | None:
-        """From the two counts that are nearest to the target, along a line in the logarithm of the rate."""
+        """From the two counts that are nearest to the target."""
         target = self._goal.target_fer
         if (pair := _pair(points, target)) is None:
             return None
         ends = [
-            _level(pair, target, rates) if rates[0] > rates[1] else math.inf
-            for rates in product(*(point.message_fer_interval or (0, 1) for point in pair))
+            _level(pair, target, rates) if rates[0] > rates[1] else math.inf for rates in product(*map(_interval, pair))
         ]
         bends = any(not _is_on_line(pair, p) for p in _useful(points) if _ebn0(pair[0]) < _ebn0(p) < _ebn0(pair[1]))
-        keys = {"method": "counted", "reason": "counted"}
+        low, keys = min(ends), {"method": "counted", "reason": "counted"}
         if (bends and _rate(pair[1]) > target) or not _is_near(pair, target, NEAR):
             reason = f"estimated from counts of {_rate(pair[0]):.1e} and {_rate(pair[1]):.1e}; a floor would raise it"
             keys = {"method": "extrapolated", "reason": reason}
-        return self._reached(_level(pair, target), min(ends), math.inf if bends else max(ends), keys)
+            # A curve may also grow steeper, though no code falls faster than the limit does.
+            low = min(low, _ebn0(pair[1]) + self.limit(target) - self.limit(_interval(pair[1])[0]))
+        return self._reached(_level(pair, target), low, math.inf if bends else max(ends), keys)
 
     def floors(self, levels: list[float], budget: Budget) -> Iterator[ErrorRates]:
         """Estimates at these Eb/N0."""
         from tradelift.solver.simulation.floors.estimating import estimates
 
         spec = self._spec.model_copy(update={"method": "importance"})
-        channels = [Channel.at(round(level, 2), spec, self._curve.rate) for level in levels]
+        channels = [Channel.at(level, spec, self._curve.rate) for level in levels]
         return estimates(self._subject, self._curve, channels, spec, self._settings, budget)
 
     def with_floor(self, waterfall: Reached, floors: list[ErrorRates]) -> Reached:
-        """Where the estimates too are below the target. Without a trusted one, the interval has no upper end."""
-        target, low = self._goal.target_fer, waterfall.ebn0_interval[0]
+        """Where the estimates are below the target, and unless a count confirms them, the waterfall too."""
+        target, beyond = self._goal.target_fer, waterfall.ebn0 - 0.01
         # An estimate of 0 has found no failure to weigh, which says nothing.
-        if not (floors := [point for point in floors if _rate(point)]):
+        floors = [point for point in floors if _rate(point)]
+        if not (telling := [point for point in floors if point.is_trusted(True) or _ebn0(point) >= beyond]):
             return waterfall
-        place = next((place for place, point in enumerate(floors) if _rate(point) <= target), -1)
-        ebn0, floor = _ebn0(point := floors[place]), f"{_rate(point):.1e} at {_ebn0(point):.2f} dB"
-        if place < 0:
+        point = next((point for point in telling if _rate(point) <= target), telling[-1])
+        ebn0, floor = _ebn0(point), f"{_rate(point):.1e} at {_ebn0(point):.2f} dB"
+        if _rate(point) > target:
             keys = {"method": "not reached", "reason": f"not reached: the floor is estimated at {floor}"}
-            return self._reached(ebn0, ebn0, math.inf, keys).model_copy(update={"gap": None})
-        if place:
-            low, ebn0 = max(low, _ebn0(floors[place - 1])), _level((floors[place - 1], point), target)
-        is_sure = point.is_trusted(True) and (point.message_fer_interval or (0, 1))[1] <= target
-        high = max(waterfall.ebn0_interval[1] or math.inf, _ebn0(point)) if is_sure else math.inf
-        doubt = "" if point.is_trusted(True) else ", which no count confirms and which may be too low"
-        reason = f"estimated from the waterfall and a floor of {floor}{doubt}"
-        return self._reached(ebn0, low, high, {"method": "importance", "reason": reason})
+            unreached = self._reached(ebn0, ebn0, math.inf, keys).model_copy(update={"gap": None})
+            return unreached if ebn0 >= beyond else waterfall
+        before, after = floors[: floors.index(point)], floors[floors.index(point) :]
+        if before and _rate(before[-1]) > target:
+            ebn0 = _level((before[-1], point), target)
+        above = [_ebn0(some) for some in before if _interval(some)[0] > target]
+        below = [_ebn0(some) for some in after if some.is_trusted(True) and _interval(some)[1] <= target]
+        low, reason = max(above, default=self.limit(target)), f"estimated by importance sampling, which gives {floor}"
+        if not point.is_trusted(True):
+            low, ebn0 = max(low, waterfall.ebn0_interval[0]), max(ebn0, waterfall.ebn0)
+            reason = f"estimated from the waterfall and a floor of {floor}, which no count confirms and may be too low"
+        return self._reached(ebn0, low, min(below, default=math.inf), {"method": "importance", "reason": reason})
 
     def _reached(self, ebn0: float, low: float, high: float, keys: dict[str, str]) -> Reached:
         interval = round(min(low, ebn0), 3), round(high, 3) if math.isfinite(high) else None
         gap = round(ebn0 - self.limit(self._goal.target_fer), 3)
         return Reached.model_validate(keys | {"ebn0": round(ebn0, 3), "ebn0_interval": interval, "gap": gap})
+
+
+def floor_levels(waterfall: Reached) -> list[float]:
+    """The Eb/N0 for estimates: from the least at which the target may be met, to well beyond the likeliest."""
+    low, ebn0 = waterfall.ebn0_interval[0], waterfall.ebn0
+    levels = low, ebn0, (low + ebn0) / 2 if ebn0 - low > 2 * NEXT else ebn0 + NEXT, ebn0 + FURTHEST
+    return sorted({round(level, 2) for level in levels})
 
 
 def _ebn0(point: ErrorRates) -> float:
@@ -131,6 +146,10 @@ def _ebn0(point: ErrorRates) -> float:
 
 def _rate(point: ErrorRates) -> float:
     return point.message_fer or 0.0
+
+
+def _interval(point: ErrorRates) -> tuple[float, float]:
+    return point.message_fer_interval or (0.0, 1.0)
 
 
 def _useful(points: list[ErrorRates]) -> list[ErrorRates]:
@@ -152,9 +171,10 @@ def _is_near(pair: tuple[ErrorRates, ErrorRates], rate: float, factor: float) ->
 
 def _is_on_line(pair: tuple[ErrorRates, ErrorRates], point: ErrorRates) -> bool:
     """Unless it lies below the line, as where a floor begins."""
-    return _level(pair, (point.message_fer_interval or (0, 1))[1]) <= _ebn0(point)
+    return _level(pair, _interval(point)[1]) <= _ebn0(point)
 
 
 def _level(pair: tuple[ErrorRates, ErrorRates], rate: float, rates: tuple[float, ...] | None = None) -> float:
-    first, second = rates or map(_rate, pair)
-    return _ebn0(pair[1]) + (_ebn0(pair[1]) - _ebn0(pair[0])) * math.log(second / rate) / math.log(first / second)
+    """The logarithm of an error rate falls about evenly with Eb/N0 as a ratio, and so ever faster with it in dB."""
+    (first, second), (start, end) = rates or map(_rate, pair), (10 ** (_ebn0(point) / 10) for point in pair)
+    return 10 * math.log10(max(end + (end - start) * math.log(second / rate) / math.log(first / second), start / 10))

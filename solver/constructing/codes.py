@@ -10,7 +10,7 @@ from tradelift.models.matrices.skeleton import Skeleton
 from tradelift.models.matrices.thresholds import threshold
 from tradelift.models.results.construction import ConstructResult
 from tradelift.models.results.rates import ErrorRates
-from tradelift.solver.constructing.account import Meter
+from tradelift.solver.constructing.account import Meter, floor_levels
 from tradelift.solver.constructing.check import verified_code
 from tradelift.solver.constructing.search import search_by_counts
 from tradelift.solver.constructing.stages import Stages
@@ -22,8 +22,6 @@ from tradelift.solver.runtime.budget import Background, Budget
 SEARCH, SEARCH_FOR_A_LOW_TARGET = 0.87, 0.75
 """The share of the time; the rest is for measuring the code."""
 COUNTING_FOR_A_LOW_TARGET = 0.25
-FLOOR_STEPS = (0.0, 0.3, 1.0)
-"""In dB from where the waterfall would reach the target."""
 MEASURING = 0.85
 """Of that rest, so that the last count ends in time."""
 PAUSE, REST = 1.0, 20
@@ -58,7 +56,7 @@ def results(
 def _so_far(result: ConstructResult, search: Stages, stage: str = "") -> ConstructResult:
     tried, finalists = search.breeder.tried, search.finalists
     reason = f"the best of {tried} bases by {'simulation' if search.trial else 'its threshold'}"
-    reason += f"; {stage}" if stage else f" and of {finalists} finalists" if finalists else ""
+    reason += f"; {stage}" if stage else f" and of {finalists} finalists" if finalists > 1 else ""
     return result.model_copy(update={"reason": reason, "tried": tried, "finalists": finalists})
 
 
@@ -87,7 +85,7 @@ def _measured(result: ConstructResult, leader: Entrant, search: Stages, budget: 
     yield (result := result.model_copy(update={"threshold": task.result()}))
     if goal.has_low_target and (waterfall := result.reached) is not None and waterfall.method != "counted":
         counts, floors = result.points, dict[float | None, ErrorRates]()
-        for point in meter.floors([waterfall.ebn0 + step for step in FLOOR_STEPS], budget):
+        for point in meter.floors(floor_levels(waterfall), budget):
             floors[point.ebn0] = point
             keys = {"points": [*counts, *floors.values()], "reached": meter.with_floor(waterfall, [*floors.values()])}
             yield result.model_copy(update=keys)

@@ -67,7 +67,7 @@ def _results(spec: ConstructInstance, settings: Settings, budget: Budget) -> Ite
         yield from (shapes if goal.shape else codes).results(empty, skeletons, starts, budget)
     elif starts.all_proved:
         yield _refuted(empty, None)
-        yield _refuted(empty, starts.conflict(spec, copies))
+        yield _refuted(empty, *starts.conflict(spec, copies))
 
 
 def _copies(spec: ConstructInstance, budget: Budget) -> Copies | None:
@@ -80,7 +80,7 @@ def _copies(spec: ConstructInstance, budget: Budget) -> Copies | None:
     return Copies(h.toarray().astype(np.int64), moves or [])
 
 
-def _refuted(empty: ConstructResult, conflict: list[str] | None) -> ConstructResult:
+def _refuted(empty: ConstructResult, conflict: list[str] | None, is_least: bool = True) -> ConstructResult:
     """Without a conflict, it is not known yet which limits make it."""
     spec, goal = empty.spec, empty.spec.construction
     values = goal.model_dump() | {"lifting": spec.lifting.model_dump(exclude_defaults=True)}
@@ -95,7 +95,7 @@ def _refuted(empty: ConstructResult, conflict: list[str] | None) -> ConstructRes
     )
     if spec.design is not None:
         subject += " on this P" if spec.base.moves else " on the P that it found"
-    reason = f"{subject} keeps {named or 'the limits'}"
+    reason = f"{subject} stays within {named or 'the limits'}" + ("" if is_least else "; more time may name fewer")
     if conflict == []:
         reason = f"{subject} keeps the rules, whatever the limits are"
     return empty.model_copy(update={"status": "infeasible", "reason": reason, "conflict": conflict or []})

@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from tradelift.models.specs.simulation import SimulationSpec
+from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.recipes import Recipes
-from tradelift.solver.constructing.stages import ERRORS, ERRORS_A_SECOND, Stages
+from tradelift.solver.constructing.stages import ERRORS, ERRORS_A_SECOND, Item, Stages
 from tradelift.solver.constructing.trials import Entrant, Trial, way_to_target
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel, sigma_at
 from tradelift.solver.simulation.floors.estimating import rough_floor
 from tradelift.solver.simulation.subject import Subject
 
-ANNEALING, COUNTING, LIFTING = 0.15, 0.08, 0.25
+ANNEALING, QUICK_LIFTING, COUNTING, LIFTING = 0.15, 0.15, 0.08, 0.25
 """Each takes this share of the time that is left. The estimates take the rest, half before the lifting."""
 OF_A_FAMILY, KEPT = 4, 4
 SECONDS_AN_ESTIMATE = 2.0
@@ -28,17 +29,29 @@ def search_by_floors(stages: Stages) -> None:
     stage, found = budget.part(ANNEALING), []
     for number, recipes in enumerate(families):
         found.append(stages.by_threshold(recipes, stage.part(1 / (len(families) - number)), shows=not number))
-    room = max(int(budget.left / 2 * stages.settings.workers / SECONDS_AN_ESTIMATE / 2), 1)
-    bases = [family[place] for place in range(OF_A_FAMILY) for family in found if place < len(family)][:room]
+    bases, stage = _in_turn([family[:OF_A_FAMILY] for family in found]), budget.part(QUICK_LIFTING)
     if not bases or budget.over:
         return
-    stages.doing, field = "simulating bases", stages.each(stages.lifted, bases)
-    trial = stages.new_trial(field, ERRORS_A_SECOND[0], stage := budget.part(COUNTING))
-    stages.count(trial, field, ERRORS, stage)
-    stages.trial, stages.doing, field = trial, "estimating floors", [some for some in field if some in trial.scores]
+
+    def lifted(bred: Bred, generator: np.random.Generator) -> Entrant | None:
+        return stages.lifted(bred, generator) if bred is bases[0] or stage.running() else None
+
+    stages.doing, field = "simulating bases", [entrant for entrant in stages.each(lifted, bases) if entrant]
+    trial = stages.new_trial(field, ERRORS_A_SECOND[0], counting := budget.part(COUNTING))
+    stages.count(trial, field, ERRORS, counting)
+    field = _in_turn(
+        [[some for some in trial.ranking() if any(some.bred is bred for bred in family)] for family in found]
+    )
+    stages.trial, stages.chosen, stages.doing = trial, field[0], "estimating floors"
+    field = field[: max(int(budget.left / 2 * stages.settings.workers / SECONDS_AN_ESTIMATE / 2), 1)]
     esn0 = trial.esn0 + way_to_target(goal, min(trial.scores[field[0]].bound(0), 0.5))
     kept = _by_floor(stages, field, trial, esn0, budget.part(0.5))[:KEPT]
     _by_floor(stages, kept + stages.relifted(kept, esn0, budget.part(LIFTING)), trial, esn0, budget)
+
+
+def _in_turn(families: list[list[Item]]) -> list[Item]:
+    """The first of each, then the second of each, and so on."""
+    return [family[place] for place in range(OF_A_FAMILY) for family in families if place < len(family)]
 
 
 def _by_floor(stages: Stages, field: list[Entrant], trial: Trial, esn0: float, budget: Budget) -> list[Entrant]:

@@ -51,7 +51,7 @@ def rules_for(spec: ConstructInstance, skeleton: Skeleton) -> Weights:
 
 
 def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True) -> list[Skeleton]:
-    """Those of the usual sizes, or else the coarser ones, for limits that the usual cannot meet."""
+    """Those of the usual sizes, or else all others that are no finer, for limits that the usual cannot meet."""
     goal = spec.construction
     if goal.shape is not None:
         return [Skeleton(*goal.shape, goal.shape[1], goal.punctured_columns)] if usual else []
@@ -63,12 +63,16 @@ def skeletons(spec: ConstructInstance, copies: Copies | None, usual: bool = True
         # The design's H needs its rows and columns, and may make a base of any size.
         fewest = shorter * max((len(copies.h) - 1) / parity, copies.h.shape[1] / message)
         sides = sorted({math.ceil(fewest * factor) + more for factor in (1, 1.25, 1.5, 2) for more in range(3)})
+    blocks = {
+        -(-bits // count) for side in sides for bits in (message, parity) for count in _around(side * bits / shorter)
+    }
     if not usual:
-        sides = [] if copies else list(range(1, SIDES[0]))
-    counts = [(bits, count) for side in sides for bits in (message, parity) for count in _around(side * bits / shorter)]
-    counts += [] if usual or copies else [(parity, rows) for rows in range(1, NARROW)]
+        # Of the blocks that give the same numbers of columns and rows, the least wastes the fewest bits.
+        blocks = {
+            -(-bits // count) for bits in (message, parity) for count in range(1, bits // min(blocks) + 1)
+        } - blocks
     allowed = [spec.lifting.fixed] if spec.lifting.fixed else spec.lifting.allowed()
-    factors = {pair for bits, count in counts for pair in _factors(allowed, -(-bits // count), folds=copies is None)}
+    factors = {pair for block in blocks for pair in _factors(allowed, block, folds=copies is None)}
     for lifting, fold in sorted(factors):
         found += _at_lifting(spec, message, parity, lifting, fold, copies)
     return found

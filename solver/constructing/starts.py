@@ -31,6 +31,8 @@ class Starts:
 
     def base(self, skeleton: Skeleton, weights: Weights) -> Base | None:
         """With its rows decoded from the last to the first, so that the light ones come first."""
+        if skeleton.is_overfull(weights):
+            return None
         if (key := (skeleton, weights)) not in self._found:
             outcome = run_cpsat(structure_model(skeleton, weights), self._budget.running, effort=EFFORT)
             self._found[key] = outcome.answer
@@ -54,17 +56,18 @@ class Starts:
             limits.require_base(_shape(skeleton), 0)
         return []
 
-    def conflict(self, spec: ConstructInstance, copies: Copies | None) -> list[str]:
-        """Of a spec without a base, limits that leave none even alone. Given time, each of them is needed for that."""
-        needed = []
+    def conflict(self, spec: ConstructInstance, copies: Copies | None) -> tuple[list[str], bool]:
+        """Of a spec without a base, limits that leave none even alone, and whether each is known to be needed."""
+        needed, is_least = [], True
         for name in ("lifting", *reversed(LIMITS)):
             if (looser := _without(spec, name)) is not None:
                 self.all_proved = True
-                if self.usable(looser, copies) or not self.all_proved:
+                if (has_base := bool(self.usable(looser, copies))) or not self.all_proved:
                     needed.append(name)
+                    is_least &= has_base
                 else:
                     spec = looser
-        return needed[::-1]
+        return needed[::-1], is_least
 
 
 def _shape(skeleton: Skeleton) -> tuple[int, int]:

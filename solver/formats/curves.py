@@ -55,8 +55,10 @@ def plot(simulations: Sequence[Simulation], new_axes: NewAxes, style: Style, lim
     by_esn0, is_hard = all(each.by_esn0 for each in simulations), simulations[0].channel == "bsc"
     axes, used, handles = new_axes((6.4, 4.6)), set[str | None](), list[Any]()
     colors = []
-    for curve, label in zip(curves, labels, strict=True):
-        counted, estimated = _counts(curve), [point for point in curve.points if point.estimated]
+    # A check that followed the messages has not counted the words.
+    checks = [each.errors_in == "word" or "fer" not in rates for each in simulations for _ in each.codes]
+    for curve, label, with_checks in zip(curves, labels, checks, strict=True):
+        counted, estimated = _counts(curve, with_checks), [point for point in curve.points if point.estimated]
         marks, estimates = (_marks(points, by_esn0, rates[0]) for points in (counted, estimated))
         handles.append(_draw_counted(axes, marks, label))
         colors.append(color := handles[-1].lines[0].get_color())
@@ -123,9 +125,9 @@ def _rates(simulations: Sequence[Simulation], style: Style) -> Sequence[str]:
     return style.rates or usual
 
 
-def _counts(curve: Curve) -> list[ErrorRates | FloorCheck]:
+def _counts(curve: Curve, with_checks: bool) -> list[ErrorRates | FloorCheck]:
     """The counted points, and on other channels the counts that checked the estimates."""
-    checks = [point.estimate.check for point in curve.points if point.estimate and point.estimate.check]
+    checks = [point.estimate.check for point in curve.points if with_checks and point.estimate and point.estimate.check]
     counts: list[ErrorRates | FloorCheck] = [*checks, *(point for point in curve.points if not point.estimated)]
     by_level = {count.crossover or round(count.ebn0 or 0, 3): count for count in counts}
     return [by_level[level] for level in sorted(by_level)]

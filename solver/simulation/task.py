@@ -75,12 +75,16 @@ class Simulate(Task[SimulateResult]):
 
     def details(self, result: SimulateResult) -> Details:
         (curve,) = result.simulation.codes
-        heading = ["crossover" if result.simulation.channel == "bsc" else "Eb/N0 in dB", "FER", "95% interval"]
-        rows = [_row(point, result.simulation.compares_messages) for point in curve.points]
+        by_message, level = (
+            result.simulation.compares_messages,
+            "crossover" if result.simulation.channel == "bsc" else "Eb/N0 in dB",
+        )
+        rates = ["FER", "message FER"][:: -1 if by_message else 1]
+        rows = [_row(point, by_message) for point in curve.points]
         return Details(
             asked=[result.simulation.decoder_name()],
             lines=[f"Length {curve.sent_length}, dimension {curve.dimension}, rate {curve.rate:.4f}.", *curve.warnings],
-            table=[[*heading, "message FER", "from"], *rows] if rows else (),
+            table=[[level, rates[0], "95% interval", rates[1], "from"], *rows] if rows else (),
             remark=" ".join(f"At {_level(at)}: {at.estimate.reason}." for at in curve.points if at.estimate),
         )
 
@@ -102,15 +106,13 @@ def _level(point: ErrorRates) -> str:
 
 
 def _row(point: ErrorRates, by_message: bool) -> list[object]:
-    source = f"{point.frame_errors} errors counted in {point.frames:,} frames"
+    """With the interval of the rate by which the code is judged, which comes first."""
+    source = f"{point.failures(by_message)} errors counted in {point.frames:,} frames"
     if point.estimate is not None:
         source = "an estimate" if point.is_trusted(by_message) else "a lower estimate, not to be trusted"
-    low, high = point.fer_interval
-    message = f"{'' if point.is_trusted(True) else '≥ '}{point.message_fer or 0:.2e}"
-    return [
-        _level(point),
-        f"{'' if point.is_trusted(False) else '≥ '}{point.fer:.2e}",
-        f"{low:.2e} to {high:.2e}",
-        message,
-        source,
-    ]
+    low, high = (by_message and point.message_fer_interval) or point.fer_interval
+    first, second = (
+        f"{'' if point.is_trusted(message) else '≥ '}{(point.message_fer or 0) if message else point.fer:.2e}"
+        for message in (by_message, not by_message)
+    )
+    return [_level(point), first, f"{low:.2e} to {high:.2e}", second, source]

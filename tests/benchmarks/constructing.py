@@ -25,8 +25,10 @@ from tradelift.solver.runtime.budget import Budget
 FOLDER = ROOT / "build" / "bench" / "construct"
 FRESH = Settings(seed=2_718, workers=2)
 LAYERED = {"decoder": "min-sum", "schedule": "layered", "scale": 0.8, "iterations": 10}
-LONGEST_COUNT = 1800
-"""Seconds. A point that lacks its 100 errors by then says so, and is judged by the end of its interval."""
+LONGEST_COUNT = 3600
+"""Seconds. A point that lacks its errors by then says so, and is judged by the end of its interval."""
+LEVELLING = 0.3
+"""The counts that only find the Eb/N0 for a comparison have this share of its errors."""
 
 
 class Case(NamedTuple):
@@ -78,51 +80,64 @@ class Curve:
     """The counts of one code, on noise that no search has used."""
 
     def __init__(self, name, code, case):
-        self.name, self.meter = name, lambda **more: Meter(code, size_of(code), case.goal(**more), FRESH)
+        self.name, self.code, self.case, self.points = name, code, case, []
 
-    def at(self, ebn0):
-        count = partial(self.meter().count, ebn0, Budget(LONGEST_COUNT))
-        return ErrorRates(**kept(f"{self.name}.at-{ebn0}", lambda: count().model_dump()))
+    def meter(self, errors=100, **keys):
+        return Meter(self.code, size_of(self.code), self.case.goal(**keys), FRESH, round(errors))
 
-    def level(self, rate):
-        """The Eb/N0 at which it has this rate."""
+    def at(self, ebn0, errors):
+        count = partial(self.meter(errors).count, ebn0, Budget(LONGEST_COUNT))
+        self.points.append(ErrorRates(**kept(f"{self.name}.at-{ebn0}-{errors}", lambda: count().model_dump())))
+        return self.points[-1]
 
-        def work():
-            meter = self.meter(target_fer=rate)
-            return meter.reached(list(meter.counts(meter.limit(0.01) + 0.7, 0.01, Budget(LONGEST_COUNT)))).ebn0
+    def count_down(self, rate, errors):
+        meter = self.meter(errors, target_fer=rate)
+        points = meter.counts(meter.limit(0.01) + 0.7, 0.01, Budget(LONGEST_COUNT))
+        stored = kept(f"{self.name}.to-{rate}-{round(errors)}", lambda: [point.model_dump() for point in points])
+        self.points += [ErrorRates(**point) for point in stored]
+        return self.reached(rate)
 
-        return kept(f"{self.name}.level-{rate}", work)
+    def reached(self, rate):
+        """By all its counts, but for those that a longer one has repeated."""
+        best = [
+            point
+            for point in self.points
+            if not any(abs(other.ebn0 - point.ebn0) < 0.01 and other.frames > point.frames for other in self.points)
+        ]
+        return self.meter(target_fer=rate).reached(best)
 
 
 def shown(point):
     low, high = point.message_fer_interval
-    few = f", {point.message_frame_errors} errors" if point.message_frame_errors < 100 else ""
-    return f"{point.message_fer:.2e} ({low:.1e} to {high:.1e}{few})"
+    return f"{point.message_fer:.2e} ({low:.2e} to {high:.2e}, {point.message_frame_errors} errors)"
 
 
-def compared(case, result, rate, target):
-    ours, theirs = (
-        Curve(f"{case.name}.ours", Code.from_result(result), case),
-        Curve(f"{case.name}.5g", case.rival(), case),
-    )
-    level, name = theirs.level(rate), f"{case.name} at {rate:g}"
-    gain = f"; {level - ours.level(rate):+.2f} dB"
+def lead(first, second):
+    """In dB, and with its margin as a text."""
+    margin = math.hypot(*(some.ebn0 - some.ebn0_interval[0] for some in (first, second)))
+    return second.ebn0 - first.ebn0, f"{second.ebn0 - first.ebn0:+.2f} ± {margin:.2f} dB"
+
+
+def compared(case, result, rate, target, errors):
+    ours = Curve(f"{case.name}.ours", Code.from_result(result), case)
+    theirs, name = Curve(f"{case.name}.5g", case.rival(), case), f"{case.name} at {rate:g}"
+    reached = [curve.count_down(rate, errors * (LEVELLING if target else 1)) for curve in (ours, theirs)]
     if target is None:
-        return Line(name, f"5G at {level} dB{gain}", "0.3 dB ahead", level - ours.level(rate) >= 0.3)
-    own, other = ours.at(level), theirs.at(level)
+        gain, text = lead(*reached)
+        return Line(name, f"{text}: {reached[0].ebn0} dB, 5G {reached[1].ebn0} dB", "0.3 dB ahead", gain >= 0.3)
+    own, other = (curve.at(level := reached[1].ebn0, errors) for curve in (ours, theirs))
     ratio = (own.message_fer if own.complete else own.message_fer_interval[1]) / other.message_fer
     spread = math.exp(1.96 * math.sqrt(1 / max(own.message_frame_errors, 1) + 1 / other.message_frame_errors))
-    measured = (
-        f"{ratio:.2f} ({ratio / spread:.2f} to {ratio * spread:.2f}): {shown(own)}, 5G {shown(other)} at {level} dB"
-    )
-    return Line(name, measured + gain, f"at most {target}", ratio <= target)
+    measured = f"{ratio:.3f} ({ratio / spread:.3f} to {ratio * spread:.3f}): {shown(own)}, 5G {shown(other)}"
+    gain = lead(ours.reached(rate), theirs.reached(rate))[1]
+    return Line(name, f"{measured} at {level} dB; {gain}", f"at most {target}", ratio <= target)
 
 
 def against_5g(place):
     """Where 5G has 1e-3, or 1e-5."""
     for case in CASES if public_codes() else ():
-        result = case.built(300)
-        yield compared(case, result, (1e-3, 1e-5)[place], case.ratios and case.ratios[place])
+        result, (rate, errors) = case.built(300), [(1e-3, 1000), (1e-5, 100)][place]
+        yield compared(case, result, rate, case.ratios and case.ratios[place], errors)
         if not place:
             ones = result.ones / case.rival().h.nnz
             yield Line("  its ones", f"{ones:.2f} times 5G's, at N = {result.lifting}", "at most 1.2", ones <= 1.2)
@@ -135,29 +150,21 @@ def random_sizes():
         rate = generator.uniform(0.2, 0.95)
         bits = round(math.exp(generator.uniform(math.log(32), math.log(3840 if rate <= 0.25 else 8448))))
         case = Case(f"{round(bits / rate)}-{bits}", round(bits / rate), bits, {})
-        yield compared(case, case.built(60), 1e-3, 1)
+        # Long codes decode slowly, and differ by more.
+        yield compared(case, case.built(60), 1e-3, 1, 400 if case.length < 2000 else 100)
 
 
 def storage():
     case = Case("storage", 9102, 8192, {"bits": "5,5,7", "target_fer": 1e-10})
     curve = Curve("storage.ours", code := Code.from_result(case.built(300)), case)
-    level = round(curve.level(1e-3) + 0.7, 2)
-    message = ErrorRates(
-        **kept("storage.ours.message", lambda: [*curve.meter().floors([level], Budget(240))][-1].model_dump())
-    )
-    verdict = "trusted" if message.is_trusted(True) else "not confirmed by counting"
-    yield Line(
-        f"messages at {level} dB",
-        f"estimated {message.message_fer:.1e}, {verdict}",
-        "below 1e-10",
-        message.message_fer < 1e-10,
-    )
-    spec, settings = (
-        SimulationSpec(ebn0=[level], bits="5,5,7", method="importance"),
-        FRESH.model_copy(update={"time_limit": 120}),
-    )
-    word = kept("storage.ours.word", lambda: simulate([code], spec, settings).codes[0].points[0].fer)
-    yield Line(f"whole words at {level} dB", f"estimated {word:.1e}", "below 1e-10", word < 1e-10)
+    level, settings = round(curve.count_down(1e-3, 400).ebn0 + 0.7, 2), FRESH.model_copy(update={"time_limit": 150})
+    for errors_in, key in (("message", "message_fer"), ("word", "fer")):
+        spec = SimulationSpec(ebn0=[level], bits="5,5,7", method="importance", errors_in=errors_in)
+        run = partial(simulate, [code], spec, settings)
+        point = ErrorRates(**kept(f"storage.ours.{errors_in}", lambda run=run: run().codes[0].points[0].model_dump()))
+        verdict = "trusted" if point.is_trusted(spec.by_message) else "not confirmed by counting"
+        measured = f"estimated {getattr(point, key):.1e}, {verdict}; {point.estimate.effective_samples:.0f} samples"
+        yield Line(f"wrong {errors_in}s at {level} dB", measured, "below 1e-10", getattr(point, key) < 1e-10)
 
 
 def shapes():
@@ -179,11 +186,11 @@ def designs():
         ("dgdd-2-7", Case("1560-1040-min-sum-60s", 1560, 1040, LAYERED)),
     ]:
         own = case._replace(name=f"{case.name}-{design}")
-        results = {case: None, own: load_instance(design).design}
-        free, bound = (
-            Curve(f"{c.name}.ours", Code.from_result(c.built(60, d)), c).level(1e-4) for c, d in results.items()
+        bound, free = (
+            Curve(f"{some.name}.ours", Code.from_result(some.built(60, structure)), some).count_down(1e-4, 100)
+            for some, structure in ((own, load_instance(design).design), (case, None))
         )
-        yield Line(own.name, f"1e-4 at {bound:.2f} dB, and at {free:.2f} with a free base: {bound - free:+.2f} dB")
+        yield Line(own.name, f"1e-4 at {bound.ebn0:.2f} dB, with a free base {free.ebn0:.2f}: {lead(free, bound)[1]}")
 
 
 def longest():

@@ -15,12 +15,12 @@ from tradelift.models.matrices.peeling import stopping_set
 from tradelift.models.matrices.protograph import Protograph
 from tradelift.models.matrices.skeleton import Skeleton, Weights
 from tradelift.models.matrices.thresholds import DECODED, RECIPROCALS
-from tradelift.models.results.rates import ErrorRates
+from tradelift.models.results.rates import ErrorRates, Estimate
 from tradelift.models.specs.ones import ones_budget
 from tradelift.solver import Code, Encoder, inspect, load_code, simulate
 from tradelift.solver.analysis.base_graphs import GRAPHS_5G, graph_for
 from tradelift.solver.analysis.code import size_of
-from tradelift.solver.constructing.account import Meter
+from tradelift.solver.constructing.account import Meter, floor_levels
 from tradelift.solver.constructing.annealer import Aim, Base, BaseAnnealer
 from tradelift.solver.constructing.codewords import light_codewords
 from tradelift.solver.constructing.densities import NO_DENSITIES, reciprocals
@@ -106,6 +106,16 @@ def test_the_model_has_a_base_exactly_where_enumeration_finds_one():
     assert set(answers) == {True, False}
 
 
+@pytest.mark.parametrize("limit", ["column", "row", "edges", "ones"])
+@pytest.mark.parametrize("core", [3, 5])
+def test_counting_rules_out_a_skeleton_just_where_the_model_does(limit, core):
+    skeleton, rules = Skeleton(5, 11, 6, core=core, lifting=10, shortened=4), FREE._replace(least=3, least_in_core=2)
+    least = next(value for value in itertools.count() if not skeleton.is_overfull(rules._replace(**{limit: value})))
+    for value in (least - 1, least):
+        outcome = run_cpsat(structure_model(skeleton, rules._replace(**{limit: value})), lambda: True)
+        assert (outcome.proved, outcome.answer is not None) == (True, value == least)
+
+
 @pytest.mark.parametrize("tight", [{"column": 4}, {"row": 7}, {"edges": 42}, {"ones": 400}, {"beyond_core": 2}])
 def test_annealing_improves_a_base_within_its_rules(tight):
     skeleton = Skeleton(7, 13, 6, 1, core=4, lifting=10, shortened=4, unsent=3)
@@ -181,11 +191,11 @@ def point(ebn0, errors, frames):
     ("points", "ebn0", "method"),
     [
         ([(3, 100, 10**5), (4, 100, 10**6), (5, 100, 10**7)], 5, "counted"),
-        ([(3, 100, 10**4), (4, 100, 10**5), (6, 2, 10**8)], 6, "extrapolated"),
+        ([(3, 100, 10**4), (4, 100, 10**5), (6, 2, 10**8)], 5.496, "extrapolated"),
         ([(3, 100, 10**4), (3.01, 90, 10**4)], None, None),
         ([(3, 100, 10**4)], None, None),
         ([(1, 100, 100), (4, 100, 10**8)], None, None),
-        ([(3, 100, 10**5), (5, 100, 10**9)], 4, "extrapolated"),
+        ([(3, 100, 10**5), (5, 100, 10**9)], 4.114, "extrapolated"),
     ],
 )
 def test_the_account_says_whether_the_target_was_counted(points, ebn0, method):
@@ -204,7 +214,7 @@ def test_a_curve_that_flattens_is_not_taken_as_counted_and_a_floor_is_not_hidden
     high = meter.with_floor(reached, [point(4, 100, 10**6)])
     assert (high.method, high.gap) == ("not reached", None)
     low = meter.with_floor(reached, [point(4, 100, 10**6), point(5, 100, 10**8)])
-    assert (low.method, low.ebn0, low.ebn0_interval[0]) == ("importance", 4.5, 4)
+    assert (low.method, low.ebn0, low.ebn0_interval[0]) == ("importance", 4.529, 4)
 
 
 @pytest.mark.parametrize(
@@ -212,7 +222,24 @@ def test_a_curve_that_flattens_is_not_taken_as_counted_and_a_floor_is_not_hidden
     [
         ({"message_bits": 400, "length": 800}, {"values": [16, 512]}),
         ({"message_bits": 100, "rate": 0.2, "max_edges": 10}, {}),
+        ({"message_bits": 1040, "rate": 0.9, "max_edges": 40}, {}),
+        ({"message_bits": 500, "rate": 0.9, "max_edges": 45, "max_row_weight": 16}, {"maximum": 64}),
     ],
 )
 def test_limits_that_a_stricter_request_meets_are_not_called_a_conflict(goal, lifting):
     assert Starts(Budget()).usable(ConstructInstance(construct=goal, lifting=lifting), None)
+
+
+def test_an_estimate_that_a_count_confirms_overrules_the_line_of_the_waterfall():
+    code = staircase_code()
+    meter = Meter(code, size_of(code), ConstructSpec(message_bits=64, length=128, target_fer=1e-10), Settings())
+    line = meter.reached([point(3, 100, 10**4), point(4, 100, 10**5)])
+    low, middle, *_ = floor_levels(line)
+    floors = [point(low, 100, 10**10), point(middle, 100, 10**14)]
+    reached = meter.with_floor(line, floors)
+    assert (line.ebn0, low < 7.5, reached.ebn0_interval) == (7.873, True, (low, middle))
+    assert reached.ebn0 == pytest.approx((low + middle) / 2, abs=0.03)
+    assert meter.with_floor(line, floors[:1]) == line
+    doubt = {"estimate": Estimate.model_construct(message_trusted=False)}
+    doubtful = meter.with_floor(line, [some.model_copy(update=doubt) for some in (*floors, point(11, 100, 10**18))])
+    assert (doubtful.ebn0, doubtful.ebn0_interval[1]) == (line.ebn0, None)

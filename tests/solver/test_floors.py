@@ -14,6 +14,7 @@ from tradelift.models.specs.cut import Cut
 from tradelift.solver import Code, load_result, save, simulate
 from tradelift.solver.analysis.cuts import with_cut
 from tradelift.solver.cli.rates import summary
+from tradelift.solver.formats.style import Style
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel
 from tradelift.solver.simulation.floors.estimating import rough_floor
@@ -81,6 +82,11 @@ def test_an_estimate_by_message_passes_over_failures_of_other_bits():
     assert point.message_fer == pytest.approx(6 * special.ndtr(-2 / point.sigma), rel=0.1, abs=0)
     assert (point.estimate.message_trusted, point.estimate.trusted, point.fer_interval[1]) == (True, False, 1)
     assert ("checked" in summary(found), "DO NOT TRUST" in summary(found)) == (True, False)
+    assert not [
+        line
+        for line in drawn_axes(found, style=Style(rates=["fer"])).lines
+        if line.get_marker() == "o" and len(line.get_xdata())
+    ]
     with pytest.raises(InputError, match="its estimates follow the errors in the message"):
         simulate([code], SimulationSpec(**keys), previous=found)
 
