@@ -66,8 +66,7 @@ def _free_edges(base, lifting, moves, pins):
 
 @numba.njit
 def _try_all(ends, ranges, nodes, lifting, least_girth):
-    shifts = ranges[:, 0] - 1
-    copies = ends.shape[1]
+    shifts, copies, copy_ends = ranges[:, 0] - 1, ends.shape[1], ends.reshape(-1, 2)
     seen = np.zeros((nodes, lifting), np.int64)
     queue = np.zeros((nodes * lifting + 1, 4), np.int64)
     depth = visit = 0
@@ -86,10 +85,10 @@ def _try_all(ends, ranges, nodes, lifting, least_girth):
                 node, place, came_by, steps = queue[head, 0], queue[head, 1], queue[head, 2], queue[head, 3]
                 head += 1
                 for edge in range((depth + 1) * copies):
-                    row, column = ends[edge // copies, edge % copies, 0], ends[edge // copies, edge % copies, 1]
+                    row, column = copy_ends[edge, 0], copy_ends[edge, 1]
                     if edge != came_by and (node == row or node == column):  # noqa: SIM109
-                        other = row + column - node
-                        at = (place + (shifts[edge // copies] if node == row else -shifts[edge // copies])) % lifting
+                        other, shift = row + column - node, shifts[edge // copies]
+                        at = (place + (shift if node == row else -shift)) % lifting
                         if seen[other, at] == visit:
                             short = True
                         else:

@@ -15,7 +15,7 @@ from tradelift.solver.constructing.check import verified_code
 from tradelift.solver.constructing.search import search_by_counts
 from tradelift.solver.constructing.stages import Stages
 from tradelift.solver.constructing.starts import Starts
-from tradelift.solver.constructing.trials import Entrant
+from tradelift.solver.constructing.trials import Entrant, seconds_a_count
 from tradelift.solver.lifting.solve import POLL_SECONDS
 from tradelift.solver.runtime.budget import Background, Budget
 
@@ -76,6 +76,9 @@ def _measured(result: ConstructResult, leader: Entrant, search: Stages, budget: 
     assert size is not None, "the leader has been verified"
     # Folding changes no threshold, and the small base gives it sooner.
     task = Background(partial(threshold, base.matrix, range(skeleton.punctured)))
+    if seconds_a_count(goal) > budget.left:
+        yield result.model_copy(update={"threshold": task.result()})
+        return
     meter, gain = Meter(leader.lifting.code(), size, goal, result.settings), -10 * math.log10(size.rate)
     esn0, rate = (search.trial.esn0, search.trial.rate) if search.trial else (cost, 0.5)
     for point in meter.counts(esn0 + gain, rate, budget.part(COUNTING_FOR_A_LOW_TARGET if goal.has_low_target else 1)):

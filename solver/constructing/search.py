@@ -5,26 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from tradelift.solver.constructing.recipes import MOST_ITERATIONS, Recipes
+from tradelift.solver.constructing.recipes import Recipes
 from tradelift.solver.constructing.stages import (
     DESIGN_POINT,
     ERRORS,
     ERRORS_A_SECOND,
     ERRORS_OF_A_FINALIST,
     PARENTS,
-    USUAL_WEIGHT,
     Stages,
     one_of,
 )
-from tradelift.solver.constructing.trials import Entrant, Trial
+from tradelift.solver.constructing.trials import Entrant, Trial, seconds_a_count
 from tradelift.solver.runtime.budget import Budget
 
 EXPLORING, VARYING, LIFTING = 0.18, 0.58, 0.3
 """Each takes this share of the time that is left, and the race takes the rest."""
 COUNTING = 3
 """A base is simulated for at most so many times as long as it was annealed."""
-SECONDS_AN_EDGE = {"sum-product": 2e-7, "min-sum": 4e-8}
-"""About what a first count of 200 slow frames takes, for each one of H and each iteration."""
 BY_THRESHOLD, FEWEST_COUNTS = 100, 20
 """Thresholds alone choose the bases for a share of the time: the first number over that of the first counts for which
 there is time. With time for fewer than the second, nothing is simulated. Thresholds predict long codes well."""
@@ -38,8 +35,7 @@ FINALISTS, RELIFTED = 10, 6
 def search_by_counts(stages: Stages) -> None:
     """Until the budget is over."""
     goal, budget, recipes = stages.goal, stages.budget, Recipes.of(stages.goal)
-    edges = USUAL_WEIGHT * goal.sent_length * min(goal.iterations, MOST_ITERATIONS)
-    counts = stages.core_seconds / (SECONDS_AN_EDGE[goal.decoder] * edges)
+    counts = stages.core_seconds / seconds_a_count(goal)
     room = min(FINALISTS, int(counts / FEWEST_COUNTS))
     found = stages.by_threshold(
         recipes.plain(), budget.part(min(max(BY_THRESHOLD / counts, 0.04), 0.6 if room else 0.85))

@@ -16,7 +16,7 @@ from tradelift.solver.constructing.codewords import light_codewords
 from tradelift.solver.constructing.liftings import careful_lifting, quick_lifting
 from tradelift.solver.constructing.recipes import Recipes
 from tradelift.solver.constructing.starts import Starts
-from tradelift.solver.constructing.trials import Entrant, Trial, trial_for, way_to_target
+from tradelift.solver.constructing.trials import USUAL_WEIGHT, Entrant, Trial, trial_for, way_to_target
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.runtime.ordered import in_order
 
@@ -32,8 +32,6 @@ ERRORS, ERRORS_OF_A_FINALIST = 80, 40
 ANNEALING, ANNEALING_A_ONE, FEWEST_BASES = 0.15, 1e-5, 60
 """The seconds for one base. A long code takes longer to simulate, so its bases get longer too, but not so long that
 the time allows fewer than these."""
-USUAL_WEIGHT = 4
-"""The ones of H for each sent bit, for guessing times."""
 PARENTS = 8
 RATE_AT_THRESHOLD = 0.5
 DESIGN_POINT = 1.0

@@ -9,6 +9,7 @@ import numpy as np
 from tradelift.models.specs.construction import ConstructSpec
 from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.liftings import Lifting
+from tradelift.solver.constructing.recipes import MOST_ITERATIONS
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.batches import FIRST
 from tradelift.solver.simulation.channel import Channel, sigma_at
@@ -27,6 +28,12 @@ FLOOR_SHARE = 0.5
 ERRORS_OF_A_STEP = 25
 """They give a rate within a factor of 1.5."""
 USELESS_RATE = 0.5
+USUAL_WEIGHT = 4
+"""The ones of H for each sent bit, for guessing times."""
+SECONDS_AN_EDGE = {"sum-product": 2e-7, "min-sum": 4e-8}
+"""About what 200 slow frames take, for each one of H and each iteration."""
+CACHED_LENGTH, UNCACHED = 30_000, 4
+"""The messages of a longer code do not fit into the processor's cache, and it takes so many times as long."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +104,12 @@ class Trial:
         """Best first, by a rate that is unlikely to be too low."""
         with self._lock:
             return sorted(self.scores, key=lambda entrant: self.scores[entrant].bound(1))
+
+
+def seconds_a_count(goal: ConstructSpec) -> float:
+    """About what a first count takes one core."""
+    edges = USUAL_WEIGHT * goal.sent_length * min(goal.iterations, MOST_ITERATIONS)
+    return SECONDS_AN_EDGE[goal.decoder] * edges * (UNCACHED if goal.sent_length > CACHED_LENGTH else 1)
 
 
 def way_to_target(goal: ConstructSpec, rate: float) -> float:

@@ -63,7 +63,7 @@ def test_every_kind_of_instance_a_grid_and_a_broken_file(cli):
 def test_a_rerun_continues_notices_a_changed_spec_and_distrusts_damage(tmp_path):
     instance, out = tmp_path / "a.toml", tmp_path / "out"
     save(full(3, 5, 8), instance)
-    assert statuses(batch([instance], out, Settings(engine="local", time_limit=3)))["a"] == ("feasible", 13)
+    assert statuses(batch([instance], out, Settings(engine="local", time_limit=2, workers=1)))["a"] == ("feasible", 13)
     assert statuses(batch([instance], out, Settings(engine="exhaustive")))["a"] == ("optimal", 13)
     assert load_result(out / "a.result.json").verdicts[-1].by in ("local", "greedy")
 
