@@ -50,9 +50,11 @@ class Meter:
         """The Eb/N0 at which the best possible code has this rate."""
         return limit_esn0(self._goal.sent_length, self._curve.dimension, fer) - 10 * math.log10(self._curve.rate)
 
-    def count(self, ebn0: float, budget: Budget) -> ErrorRates | None:
-        """None if the time allows no frame."""
-        tally = Tally(self._spec, Channel.at(round(ebn0, 3), self._spec, self._curve.rate), self._curve)
+    def count(self, ebn0: float, budget: Budget, expected: float = 1 / MOST_FRAMES) -> ErrorRates | None:
+        """None if the time allows no frame. It ends early where the rate is far below the one expected."""
+        frames = min(math.ceil(NEAR * self._spec.frame_errors / expected), MOST_FRAMES)
+        spec = self._spec.model_copy(update={"max_frames": frames})
+        tally = Tally(spec, Channel.at(round(ebn0, 3), spec, self._curve.rate), self._curve)
         for _ in counted([Count(self._subject, tally, 0)], self._settings, budget):
             pass
         return tally.rates() if tally.word.frames else None
@@ -60,8 +62,9 @@ class Meter:
     def counts(self, ebn0: float, rate: float, budget: Budget) -> Iterator[ErrorRates]:
         """Down to the target, or as far as the time goes. At `ebn0` the code has about this rate."""
         points, target = list[ErrorRates](), self._goal.target_fer
-        ebn0, share = ebn0 + self.limit(max(min(30 * rate, FIRST_RATE), 3 * target)) - self.limit(rate), 0.3
-        while budget.running() and (point := self.count(ebn0, stage := budget.part(share))):
+        wanted = max(min(30 * rate, FIRST_RATE), 3 * target)
+        ebn0, share = ebn0 + self.limit(wanted) - self.limit(rate), 0.3
+        while budget.running() and (point := self.count(ebn0, stage := budget.part(share), wanted)):
             yield point
             points.append(point)
             rate = min(max(point.message_frame_errors or 0, 0.5) / point.frames, 0.9)
@@ -75,6 +78,10 @@ class Meter:
                 share = 0.3
             pair = _pair(points, wanted)
             ebn0 = _level(pair, wanted) if pair else ebn0 + 1.3 * (self.limit(wanted) - self.limit(rate))
+            # A steep curve has fallen below the wanted rate sooner than its line.
+            past = min((_ebn0(other) for other in points if _interval(other)[1] < wanted), default=math.inf)
+            if ebn0 >= past and (before := [_ebn0(other) for other in useful if _ebn0(other) < past]):
+                ebn0 = (before[-1] + past) / 2
             if any(abs(ebn0 - _ebn0(other)) < 0.002 for other in points):
                 return
 

@@ -26,7 +26,9 @@ NEARNESS = 5.0
 """Such a skeleton is drawn e times less often for each fifth by which its block or its core differs."""
 WASTE, OTHER_PUNCTURING = 1.5, 0.4
 """A skeleton is drawn exp(−WASTE) times as often for each block that is cut away, and this much less often unless it
-has the one punctured column that wins most often."""
+has the one punctured column that wins most often, or the usual number."""
+USUAL_PUNCTURING = 0.5
+"""Times the share of the sent bits that are parity, the share of the message that winners often puncture."""
 SMALL_CORE, LARGE_CORES = 5, 0.4
 """The same for a core of more rows than the first."""
 RELAXING = 0.1
@@ -51,7 +53,9 @@ class Breeder:
     def __init__(self, spec: ConstructInstance, skeletons: list[Skeleton], starts: Starts) -> None:
         self._spec, self._skeletons, self._starts = spec, skeletons, starts
         waste = np.array([(some.shortened + some.unsent) / some.block for some in skeletons])
-        self._prior = np.exp(-WASTE * waste) * [1 if some.punctured == 1 else OTHER_PUNCTURING for some in skeletons]
+        usual = USUAL_PUNCTURING * (1 - (spec.construction.message_bits or 0) / spec.construction.sent_length)
+        is_likely = [some.punctured in (1, round(usual * some.message)) for some in skeletons]
+        self._prior = np.exp(-WASTE * waste) * np.where(is_likely, 1, OTHER_PUNCTURING)
         self._prior *= [1 if some.core <= SMALL_CORE else LARGE_CORES for some in skeletons]
         self._places = np.array([[math.log(s.block), s.punctured / 3, s.core / s.rows] for s in skeletons])
         self.tried = 0

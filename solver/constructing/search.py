@@ -25,6 +25,8 @@ COUNTING = 3
 BY_THRESHOLD, FEWEST_COUNTS = 100, 20
 """Thresholds alone choose the bases for a share of the time: the first number over that of the first counts for which
 there is time. With time for fewer than the second, nothing is simulated. Thresholds predict long codes well."""
+SURVEY_SECONDS, SURVEY_SHARES = 15.0, (0.04, 0.15)
+"""But it gets so many seconds of one core, within these shares, to try some hundred skeletons."""
 OUT_OF_REACH = 1.8
 """A count ends when its code is clearly no parent, or so many times worse than the best."""
 ERRORS_OF_A_PARENT = 400
@@ -37,9 +39,8 @@ def search_by_counts(stages: Stages) -> None:
     goal, budget, recipes = stages.goal, stages.budget, Recipes.of(stages.goal)
     counts = stages.core_seconds / seconds_a_count(goal)
     room = min(FINALISTS, int(counts / FEWEST_COUNTS))
-    found = stages.by_threshold(
-        recipes.plain(), budget.part(min(max(BY_THRESHOLD / counts, 0.04), 0.6 if room else 0.85))
-    )
+    survey = max(BY_THRESHOLD / counts, float(np.clip(SURVEY_SECONDS / stages.core_seconds, *SURVEY_SHARES)))
+    found = stages.by_threshold(recipes.plain(), budget.part(min(survey, 0.6 if room else 0.85)))
     if (first := stages.chosen) is None or budget.over:
         return
     if not room:

@@ -19,8 +19,8 @@ WIDEST, NARROW = 56, 6
 """A base has at most so many sent columns, unless that side has only so few blocks."""
 NARROW_FOR_A_LOW_TARGET = 9
 """A dual diagonal of c rows holds a trapping set (c, 1), so it must be long."""
-COLUMNS_FOR_A_PUNCTURED, MOST_PUNCTURED = 4, 3
-"""Of the message. One punctured column in 8 to 30 did best at all sizes that were tried."""
+COLUMNS_FOR_A_PUNCTURED, MOST_PUNCTURED = 3, 4
+"""Of the message. One punctured column in 8 to 30 did best at most sizes, and one in 3 at some of a low rate."""
 CORES = (0.4, 0.6, 1.0)
 """As shares of the rows. The three smallest cores are tried too."""
 FEW_CHECKS = 12

@@ -92,7 +92,7 @@ class Curve:
 
     def count_down(self, rate, errors):
         meter = self.meter(errors, target_fer=rate)
-        points = meter.counts(meter.limit(0.01) + 0.7, 0.01, Budget(LONGEST_COUNT))
+        points = meter.counts(meter.limit(0.01) + 0.6, 0.01, Budget(LONGEST_COUNT))
         stored = kept(f"{self.name}.to-{rate}-{round(errors)}", lambda: [point.model_dump() for point in points])
         self.points += [ErrorRates(**point) for point in stored]
         return self.reached(rate)
@@ -145,7 +145,7 @@ def against_5g(place):
 
 def random_sizes():
     """K is drawn evenly in its logarithm, as far as one code block of 5G goes."""
-    generator = np.random.default_rng(20)
+    generator = np.random.default_rng(21)
     for _ in range(20 if public_codes() else 0):
         rate = generator.uniform(0.2, 0.95)
         bits = round(math.exp(generator.uniform(math.log(32), math.log(3840 if rate <= 0.25 else 8448))))

@@ -243,3 +243,10 @@ def test_an_estimate_that_a_count_confirms_overrules_the_line_of_the_waterfall()
     doubt = {"estimate": Estimate.model_construct(message_trusted=False)}
     doubtful = meter.with_floor(line, [some.model_copy(update=doubt) for some in (*floors, point(11, 100, 10**18))])
     assert (doubtful.ebn0, doubtful.ebn0_interval[1]) == (line.ebn0, None)
+
+
+def test_a_count_far_below_the_expected_rate_ends_without_a_clock():
+    code = staircase_code()
+    meter = Meter(code, size_of(code), ConstructSpec(message_bits=64, length=128), Settings(workers=1), errors=10)
+    found = meter.count(15, Budget(), expected=0.1)
+    assert (found.frames, found.message_frame_errors, found.timed_out) == (300, 0, False)
