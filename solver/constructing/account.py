@@ -124,14 +124,15 @@ class Meter:
             unreached = self._reached(ebn0, ebn0, math.inf, keys).model_copy(update={"gap": None})
             return unreached if ebn0 >= beyond else waterfall
         before, after = floors[: floors.index(point)], floors[floors.index(point) :]
-        if before and _rate(before[-1]) > target:
-            ebn0 = _level((before[-1], point), target)
+        last = max((place for place, some in enumerate(before) if _rate(some) > target), default=None)
+        ebn0 = _ebn0(floors[0]) if last is None else _level((floors[last], floors[last + 1]), target)
         above = [_ebn0(some) for some in before if _interval(some)[0] > target]
         below = [_ebn0(some) for some in after if some.is_trusted(True) and _interval(some)[1] <= target]
         low, reason = max(above, default=self.limit(target)), f"estimated by importance sampling, which gives {floor}"
-        if not point.is_trusted(True):
-            low, ebn0 = max(low, waterfall.ebn0_interval[0]), max(ebn0, waterfall.ebn0)
-            reason = f"estimated from the waterfall and a floor of {floor}, which no count confirms and may be too low"
+        if not floors[0 if last is None else last + 1].is_trusted(True):
+            low, ebn0 = max(low, waterfall.ebn0_interval[0]), min(max(ebn0, waterfall.ebn0), _ebn0(point))
+            doubt = "" if point.is_trusted(True) else ", which no count confirms and which may be too low"
+            reason = f"estimated from the waterfall and a floor of {floor}{doubt}"
         return self._reached(ebn0, low, min(below, default=math.inf), {"method": "importance", "reason": reason})
 
     def _reached(self, ebn0: float, low: float, high: float, keys: dict[str, str]) -> Reached:
