@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from tradelift.models.specs.construction import ConstructSpec
 from tradelift.models.specs.simulation import SimulationSpec
 from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.recipes import Recipes
-from tradelift.solver.constructing.stages import ERRORS, ERRORS_A_SECOND, Item, Stages
-from tradelift.solver.constructing.trials import Entrant, Trial, way_to_target
+from tradelift.solver.constructing.stages import ERRORS, ERRORS_A_SECOND, RATE_AT_THRESHOLD, Item, Stages
+from tradelift.solver.constructing.trials import Entrant, way_to_target
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel, sigma_at
 from tradelift.solver.simulation.floors.estimating import rough_floor
@@ -19,8 +20,8 @@ ANNEALING, QUICK_LIFTING, COUNTING, LIFTING = 0.15, 0.15, 0.08, 0.25
 OF_A_FAMILY, KEPT = 4, 4
 SECONDS_AN_ESTIMATE = 2.0
 """With less for each worker it finds too few sets, so fewer codes take part."""
-STEEPER = 2.0
-"""A loss in dB that doubles the rate where it is counted gives about this power of 2 at the target."""
+FLOOR_SHARE = 1 / 3
+"""Of the target. The rest is for the waterfall, and for what a quick estimate misses."""
 
 
 def search_by_floors(stages: Stages) -> None:
@@ -44,9 +45,20 @@ def search_by_floors(stages: Stages) -> None:
     )
     stages.trial, stages.chosen, stages.doing = trial, field[0], "estimating floors"
     field = field[: max(int(budget.left / 2 * stages.settings.workers / SECONDS_AN_ESTIMATE / 2), 1)]
-    esn0 = trial.esn0 + way_to_target(goal, min(trial.scores[field[0]].bound(0), 0.5))
-    kept = _by_floor(stages, field, trial, esn0, budget.part(0.5))[:KEPT]
-    _by_floor(stages, kept + stages.relifted(kept, esn0, budget.part(LIFTING)), trial, esn0, budget)
+    rates = {id(entrant.bred): min(score.bound(0), RATE_AT_THRESHOLD) for entrant, score in trial.scores.items()}
+    waterfalls = {key: trial.esn0 + way_to_target(goal, rate) for key, rate in rates.items()}
+    kept = _by_floor(stages, field, waterfalls, budget.part(0.5))[:KEPT]
+    relifted = stages.relifted(kept, min(waterfalls.values()), budget.part(LIFTING))
+    _by_floor(stages, kept + relifted, waterfalls, budget)
+
+
+def level_with_floor(goal: ConstructSpec, waterfall: float, floor: float) -> float:
+    """The Es/N0 in dB that a code needs, from that of its waterfall and from its floor there.
+
+    A floor is about the length times exp(−c·Es/N0), so it falls far more slowly than a waterfall.
+    """
+    has, needs = (math.log(goal.sent_length / rate) for rate in (floor, FLOOR_SHARE * goal.target_fer))
+    return waterfall + 10 * math.log10(max(needs / has, 1))
 
 
 def _in_turn(families: list[list[Item]]) -> list[Item]:
@@ -54,19 +66,18 @@ def _in_turn(families: list[list[Item]]) -> list[Item]:
     return [family[place] for place in range(OF_A_FAMILY) for family in families if place < len(family)]
 
 
-def _by_floor(stages: Stages, field: list[Entrant], trial: Trial, esn0: float, budget: Budget) -> list[Entrant]:
-    """Those that the time allows, by their waterfall and their floor together at this Es/N0."""
+def _by_floor(stages: Stages, field: list[Entrant], waterfalls: dict[int, float], budget: Budget) -> list[Entrant]:
+    """Those that the time allows, by the Es/N0 that they need. That of a waterfall is under the id of its base."""
     goal, keys = stages.goal, {"ebn0": [0], "method": "importance", "errors_in": "message"}
-    spec = SimulationSpec.model_validate(goal.decoder_keys() | keys)
-    channel, message = Channel(sigma=sigma_at(esn0)), np.arange(goal.message_bits or 0)
-    counted = {id(entrant.bred): score.bound(0) for entrant, score in trial.scores.items()}
-    reference, rates = next(iter(counted.values())), dict[Entrant, float]()
+    spec, message = SimulationSpec.model_validate(goal.decoder_keys() | keys), np.arange(goal.message_bits or 0)
+    needs = dict[Entrant, tuple[float, float]]()
     for number, entrant in enumerate(field):
         subject, share = Subject(entrant.lifting.code(), message), budget.part(0.95 / (len(field) - number))
-        floor = rough_floor(subject, spec, channel, stages.settings, share) if budget.running() else math.inf
+        channel = Channel(sigma=sigma_at(esn0 := waterfalls[id(entrant.bred)]))
+        floor = budget.running() and rough_floor(subject, spec, channel, stages.settings, share)
         # An estimate of 0 has found no failure to weigh.
         if floor and budget.running():
-            rates[entrant] = floor + goal.target_fer * (counted[id(entrant.bred)] / reference) ** STEEPER
-    if ranking := sorted(rates, key=rates.__getitem__):
+            needs[entrant] = level_with_floor(goal, esn0, floor), floor
+    if ranking := sorted(needs, key=needs.__getitem__):
         stages.chosen, stages.finalists = ranking[0], max(stages.finalists, len(ranking))
     return ranking

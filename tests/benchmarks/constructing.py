@@ -196,6 +196,6 @@ def designs():
 def longest():
     for rate in ("1/5", "1/2", "0.95"):
         done = process("construct", "--message-bits", 100_000, "--rate", rate, "--time-limit", 110, "--json")
-        measured = f"{done.seconds:.0f} s, {done.megabytes:.0f} MB; threshold {done.json['threshold']}"
+        measured = f"{done.seconds:.0f} s, {done.megabytes:.0f} MB; N = {done.json['lifting']}"
         met = done.code == 0 and done.seconds <= 120 and done.megabytes <= 2000
         yield Line(f"K = 100,000 at rate {rate}", measured, "120 s, 2 GB", met)

@@ -250,3 +250,11 @@ def test_a_count_far_below_the_expected_rate_ends_without_a_clock():
     meter = Meter(code, size_of(code), ConstructSpec(message_bits=64, length=128), Settings(workers=1), errors=10)
     found = meter.count(15, Budget(), expected=0.1)
     assert (found.frames, found.message_frame_errors, found.timed_out) == (300, 0, False)
+
+
+def test_a_high_floor_costs_more_than_a_late_waterfall():
+    from tradelift.solver.constructing.low_targets import level_with_floor
+
+    goal = ConstructSpec(message_bits=8192, rate=0.9, target_fer=1e-10)
+    assert level_with_floor(goal, 4.5, 1e-11) == 4.5
+    assert level_with_floor(goal, 4.3, 3e-8) == pytest.approx(5.15, abs=0.01)
