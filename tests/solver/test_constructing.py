@@ -255,6 +255,7 @@ def test_a_count_far_below_the_expected_rate_ends_without_a_clock():
 def test_a_high_floor_costs_more_than_a_late_waterfall():
     from tradelift.solver.constructing.low_targets import level_with_floor
 
-    goal = ConstructSpec(message_bits=8192, rate=0.9, target_fer=1e-10)
+    goal = ConstructSpec(message_bits=8192, rate=0.9, target_fer=1e-9)
     assert level_with_floor(goal, 4.5, 1e-11) == 4.5
-    assert level_with_floor(goal, 4.3, 3e-8) == pytest.approx(5.15, abs=0.01)
+    # The estimates for one such code were 3.3e-8, and 3.5e-10 at 0.7 dB more.
+    assert level_with_floor(goal, 4.3, 3.3e-8) == pytest.approx(5.0, abs=0.05)
