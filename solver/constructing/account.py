@@ -67,7 +67,7 @@ class Meter:
         while budget.running() and (point := self.count(ebn0, stage := budget.part(share), wanted)):
             yield point
             points.append(point)
-            rate = min(max(point.message_frame_errors or 0, 0.5) / point.frames, 0.9)
+            rate = min(max(point.failures(True), 0.5) / point.frames, 0.9)
             frames = point.frames / stage.elapsed * budget.left
             wanted, share = max(target, rate / 30, min(ENOUGH / max(frames, 1), rate / SLOPE_SPAN)), 1.0
             if not (useful := _useful(points)) or _rate(useful[0]) < target:
@@ -162,7 +162,7 @@ def _interval(point: ErrorRates) -> tuple[float, float]:
 
 def _useful(points: list[ErrorRates]) -> list[ErrorRates]:
     """The noisiest first."""
-    return sorted((point for point in points if (point.message_frame_errors or 0) >= FEWEST), key=_ebn0)
+    return sorted((point for point in points if point.failures(True) >= FEWEST), key=_ebn0)
 
 
 def _pair(points: list[ErrorRates], rate: float) -> tuple[ErrorRates, ErrorRates] | None:

@@ -27,10 +27,10 @@ NEARNESS = 5.0
 WASTE, OTHER_PUNCTURING = 1.5, 0.4
 """A skeleton is drawn exp(−WASTE) times as often for each block that is cut away, and this much less often unless it
 has the one punctured column that wins most often, or the usual number."""
-USUAL_PUNCTURING = 0.5
-"""Times the share of the sent bits that are parity, the share of the message that winners often puncture."""
 SMALL_CORE, LARGE_CORES = 5, 0.4
 """The same for a core of more rows than the first."""
+USUAL_PUNCTURING = 0.5
+"""Times the share of the sent bits that are parity, the share of the message that winners often puncture."""
 RELAXING = 0.1
 """Where a recipe's rules leave no base, this share of the draws drops them, as tight limits may require."""
 HIGHEST_COST = 10.0

@@ -13,7 +13,7 @@ from tradelift.models.results.rates import ErrorRates
 from tradelift.solver.constructing.account import Meter, floor_levels
 from tradelift.solver.constructing.check import verified_code
 from tradelift.solver.constructing.search import search_by_counts
-from tradelift.solver.constructing.stages import Stages
+from tradelift.solver.constructing.stages import RATE_AT_THRESHOLD, Stages
 from tradelift.solver.constructing.starts import Starts
 from tradelift.solver.constructing.trials import Entrant, seconds_a_count
 from tradelift.solver.lifting.solve import POLL_SECONDS
@@ -80,7 +80,7 @@ def _measured(result: ConstructResult, leader: Entrant, search: Stages, budget: 
         yield result.model_copy(update={"threshold": task.result()})
         return
     meter, gain = Meter(leader.lifting.code(), size, goal, result.settings), -10 * math.log10(size.rate)
-    esn0, rate = (search.trial.esn0, search.trial.rate) if search.trial else (cost, 0.5)
+    esn0, rate = (search.trial.esn0, search.trial.rate) if search.trial else (cost, RATE_AT_THRESHOLD)
     for point in meter.counts(esn0 + gain, rate, budget.part(COUNTING_FOR_A_LOW_TARGET if goal.has_low_target else 1)):
         points = sorted([*result.points, point], key=lambda point: point.ebn0 or 0)
         keys = {"points": points, "reached": meter.reached(points)}

@@ -8,7 +8,14 @@ from tradelift.models.specs.construction import ConstructSpec
 from tradelift.models.specs.simulation import SimulationSpec
 from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.recipes import Recipes
-from tradelift.solver.constructing.stages import ERRORS, ERRORS_A_SECOND, RATE_AT_THRESHOLD, Item, Stages
+from tradelift.solver.constructing.stages import (
+    ERRORS,
+    ERRORS_A_SECOND,
+    RATE_AT_THRESHOLD,
+    ROOM_FOR_A_FLOOR,
+    Item,
+    Stages,
+)
 from tradelift.solver.constructing.trials import Entrant, way_to_target
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel, sigma_at
@@ -20,8 +27,6 @@ ANNEALING, QUICK_LIFTING, COUNTING, LIFTING = 0.15, 0.15, 0.08, 0.25
 OF_A_FAMILY, KEPT = 4, 4
 SECONDS_AN_ESTIMATE = 2.0
 """With less for each worker it finds too few sets, so fewer codes take part."""
-FLOOR_SHARE = 1 / 3
-"""Of the target. The rest is for the waterfall, and for what a quick estimate misses."""
 
 
 def search_by_floors(stages: Stages) -> None:
@@ -30,7 +35,7 @@ def search_by_floors(stages: Stages) -> None:
     stage, found = budget.part(ANNEALING), []
     for number, recipes in enumerate(families):
         found.append(stages.by_threshold(recipes, stage.part(1 / (len(families) - number)), shows=not number))
-    bases, stage = _in_turn([family[:OF_A_FAMILY] for family in found]), budget.part(QUICK_LIFTING)
+    bases, stage = _in_turn(found), budget.part(QUICK_LIFTING)
     if not bases or budget.over:
         return
 
@@ -57,12 +62,12 @@ def level_with_floor(goal: ConstructSpec, waterfall: float, floor: float) -> flo
 
     A floor is about the length times exp(−c·Es/N0), so it falls far more slowly than a waterfall.
     """
-    has, needs = (math.log(goal.sent_length / rate) for rate in (floor, FLOOR_SHARE * goal.target_fer))
+    has, needs = (math.log(goal.sent_length / rate) for rate in (floor, ROOM_FOR_A_FLOOR * goal.target_fer))
     return waterfall + 10 * math.log10(max(needs / has, 1))
 
 
 def _in_turn(families: list[list[Item]]) -> list[Item]:
-    """The first of each, then the second of each, and so on."""
+    """The first of each, then the second of each, and so on up to OF_A_FAMILY."""
     return [family[place] for place in range(OF_A_FAMILY) for family in families if place < len(family)]
 
 

@@ -34,6 +34,8 @@ ANNEALING, ANNEALING_A_ONE, FEWEST_BASES = 0.15, 1e-5, 60
 the time allows fewer than these."""
 PARENTS = 8
 RATE_AT_THRESHOLD = 0.5
+ROOM_FOR_A_FLOOR = 1 / 3
+"""Of the target. The rest is for the waterfall, and for what a quick estimate misses."""
 DESIGN_POINT = 1.0
 """In dB above a base's cost, about where its code will be used."""
 
@@ -69,7 +71,7 @@ class Stages:
 
         def enter(bred: Bred) -> None:
             floor = light_codewords(bred.base.matrix, bred.skeleton.sent, bred.skeleton.block)
-            level = max(bred.cost + way, floor.level(self.goal.target_fer / 3))
+            level = max(bred.cost + way, floor.level(ROOM_FOR_A_FLOOR * self.goal.target_fer))
             if level <= best.get(bred.skeleton, (level,))[0]:
                 best[bred.skeleton] = level, bred
 

@@ -44,7 +44,8 @@ def result_of(
         point = point_at(curve, channel, goal.method == "importance")
         ended += point is not None and not point.timed_out
     reason = f"{ended} of {len(goal.levels)} points are {'counted' if goal.method == 'counting' else 'estimated'}"
-    if doubtful := sum(not point.is_trusted(goal.by_message or bool(curve.punctured)) for point in curve.points):
+    simulation = simulation_of(goal, simulation.seed, simulation.seconds, [curve])
+    if doubtful := sum(not point.is_trusted(simulation.compares_messages) for point in curve.points):
         reason += f"; not to be trusted: {doubtful}"
     return SimulateResult(
         status="feasible" if ended == len(goal.levels) else "unknown",
@@ -52,7 +53,7 @@ def result_of(
         spec=spec,
         settings=settings.model_copy(update={"seed": simulation.seed}),
         search_seconds=round(simulation.seconds, 4),
-        simulation=simulation_of(goal, simulation.seed, simulation.seconds, [curve]),
+        simulation=simulation,
         ahead=ahead,
     )
 
