@@ -26,6 +26,8 @@ NEAR = 3.0
 """A target within this factor of a count is taken as counted."""
 SATURATED = 0.5
 """Above this rate a curve is flat, and gives no slope."""
+NOISELESS = 30.0
+"""In dB. No bit is received wrong there, so a code that still fails does so at any Eb/N0."""
 SLOPE_SPAN = 4.0
 """Points are placed so many times lower than the last, and give a slope if they are half as far apart."""
 NEXT, FURTHEST = 0.3, 1.0
@@ -82,7 +84,7 @@ class Meter:
             past = min((_ebn0(other) for other in points if _interval(other)[1] < wanted), default=math.inf)
             if ebn0 >= past and (before := [_ebn0(other) for other in useful if _ebn0(other) < past]):
                 ebn0 = (before[-1] + past) / 2
-            if any(abs(ebn0 - _ebn0(other)) < 0.002 for other in points):
+            if ebn0 > NOISELESS or any(abs(ebn0 - _ebn0(other)) < 0.002 for other in points):
                 return
 
     def reached(self, points: list[ErrorRates]) -> Reached | None:
