@@ -10,7 +10,6 @@ import numpy as np
 
 from tradelift.models.arrays import Ints
 from tradelift.models.specs.decoder import DecoderSpec, Widths
-from tradelift.solver.kernels.frames import Outcomes
 from tradelift.solver.simulation.batches import full_batch
 from tradelift.solver.simulation.channel import Channel
 from tradelift.solver.simulation.receiver import Receiver
@@ -26,7 +25,7 @@ class Failures(NamedTuple):
     """An entry for each."""
 
     errors: Ints
-    """The wrong bits of the whole word."""
+    """The wrong bits of the whole word. Where the sieve had fewer, those: they show the set around which it failed."""
     is_codeword: np.ndarray
 
 
@@ -43,7 +42,7 @@ def weaker_sieve(decoder: DecoderSpec) -> DecoderSpec:
 class Screen:
     """One code on one channel. Threads may share it.
 
-    The sieve passes on its failures, and this share of the other frames: those that took it longest.
+    The sieve passes on the frames with any wrong bit, and this share of the others: those that took it longest.
     """
 
     def __init__(
@@ -57,12 +56,12 @@ class Screen:
     def failures(self, frames: int, generator: np.random.Generator) -> Failures:
         """The frames with a wrong message, or with any wrong bit if the subject has no message."""
         outcomes = self._first.decode(values := self._first.receive(frames, generator), frames, generator)
-        failed = self._failed(outcomes)
-        if self._second is not None and (count := np.count_nonzero(failed) + int(self._share * frames)):
-            hard = np.argsort(-(outcomes.iterations + self._sieve.iterations * failed), kind="stable")[:count]
+        # A message may be right while other bits are still wrong, and then turn wrong as the decoder oscillates.
+        errors, unsettled = outcomes.errors, outcomes.errors > 0
+        if self._second is not None and (count := np.count_nonzero(unsettled) + int(self._share * frames)):
+            hard = np.argsort(-(outcomes.iterations + self._sieve.iterations * unsettled), kind="stable")[:count]
             llrs = self._second.quantized(self._first.rows(values, hard), self._sieve.llr_step)
-            failed = self._failed(outcomes := self._second.decode(self._second.grouped(llrs), len(hard), generator))
-        return Failures(outcomes.errors[failed], outcomes.iterations[failed] < self._iterations)
-
-    def _failed(self, outcomes: Outcomes) -> np.ndarray:
-        return np.asarray((outcomes.message_errors if self._by_message else outcomes.errors) > 0)
+            outcomes = self._second.decode(self._second.grouped(llrs), len(hard), generator)
+            errors = np.where(unsettled[hard], np.minimum(errors[hard], outcomes.errors), outcomes.errors)
+        failed = (outcomes.message_errors if self._by_message else outcomes.errors) > 0
+        return Failures(errors[failed], outcomes.iterations[failed] < self._iterations)
