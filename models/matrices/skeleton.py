@@ -82,6 +82,17 @@ class Skeleton:
             part[core[1:], core[:-1]] = 1
         return base
 
+    @cached_property
+    def parity_set(self) -> np.ndarray:
+        """The sent bits that an edge of each cell adds to the *parity set*.
+
+        That is one bit of each column of the dual diagonal, with the extension bits that they set. It fails one check.
+        """
+        bits, core = np.zeros((self.rows, self.columns)), np.arange(self.core)
+        bits[self.core :, self.message + core] = self.sent[self.message + self.core :, None] if self.core else 0
+        bits[core, self.message + core] = self.sent[self.message + core]
+        return bits
+
     def ranges(self, cell_weight: int) -> tuple[Ints, Ints]:
         """The least and the greatest weight of each cell."""
         least, most = self.parity.copy(), self.parity.copy()

@@ -15,6 +15,8 @@ from tradelift.solver.runtime.budget import Budget
 
 STAGE_SECONDS = 0.01
 """The steps between two looks at the clock double until they take this long."""
+SHORTFALL = 0.05
+"""In dB for each bit that the parity set lacks. An edge that adds one costs less threshold than this."""
 
 
 class Base(NamedTuple):
@@ -36,6 +38,8 @@ class Aim(NamedTuple):
     densities: Densities
     price: float = 0.0
     """In dB for each one of H."""
+    least_set: float = 0.0
+    """The bits that the parity set should have."""
 
 
 class BaseAnnealer:
@@ -44,7 +48,8 @@ class BaseAnnealer:
     def __init__(self, skeleton: Skeleton, weights: Weights, aim: Aim) -> None:
         (least, most), bits, (rows, columns) = skeleton.ranges(weights.cell), skeleton.bits, skeleton.parity.shape
         free = np.flatnonzero(least < most)
-        self._rules = bases.Rules(least, most, free, bits, skeleton.message, skeleton.core, *weights, float(aim.price))
+        prices = float(aim.price), skeleton.parity_set, float(aim.least_set), SHORTFALL
+        self._rules = bases.Rules(least, most, free, bits, skeleton.message, skeleton.core, *weights, *prices)
         stakes = (bits * (np.arange(columns) < skeleton.message)).astype(float)
         limits, shares = (aim.iterations, aim.layered, float(aim.tolerance)), (skeleton.sent, bits / skeleton.block)
         self._evolution = Evolution(*limits, *shares, stakes, aim.doubts, aim.reliabilities, *aim.densities)
@@ -61,7 +66,10 @@ class BaseAnnealer:
     def cool(
         self, start: Base, temperatures: tuple[float, float], generator: np.random.Generator, budget: Budget
     ) -> tuple[float, Base]:
-        """The best base met while the temperature in dB falls over the budget, and its cost."""
+        """The best base met while the temperature in dB falls over the budget, and its cost.
+
+        That leaves out the price on the parity set, whose floor the caller weighs.
+        """
         assert (start.matrix <= self._rules.most).all(), "the graph has room for no other cells"
         walk = bases.Walk(np.stack([start.matrix] * 3), np.stack([start.order] * 3), np.full(2, np.inf))
         state, steps, (hottest, coldest) = random_state(generator), 4, temperatures
@@ -70,4 +78,5 @@ class BaseAnnealer:
             temperature, began = hottest * (coldest / hottest) ** progress, budget.elapsed
             bases.anneal(self._rules, self._evolution, self._graph, walk, steps, temperature, state)
             steps = 2 * steps if budget.elapsed - began < STAGE_SECONDS / 2 else max(steps * 3 // 4, 1)
-        return float(walk.costs[1]), Base(walk.bases[1].copy(), walk.orders[1].copy())
+        lacking = max(self._rules.least_set - np.vdot(walk.bases[1], self._rules.parity_set), 0)
+        return float(walk.costs[1] - SHORTFALL * lacking), Base(walk.bases[1].copy(), walk.orders[1].copy())

@@ -9,6 +9,7 @@ from tradelift.models.matrices.peeling import stopping_set
 from tradelift.models.matrices.skeleton import Skeleton
 from tradelift.models.specs.construction import ConstructInstance
 from tradelift.solver.constructing.annealer import Base, BaseAnnealer
+from tradelift.solver.constructing.codewords import least_parity_set
 from tradelift.solver.constructing.recipes import Recipe, Recipes
 from tradelift.solver.constructing.skeletons import rules_for
 from tradelift.solver.constructing.starts import Starts
@@ -94,7 +95,9 @@ class Breeder:
         self, skeleton: Skeleton, recipe: Recipe, start: Base, heat: float, generator: np.random.Generator, run: Budget
     ) -> Bred:
         weights, base = recipe.weights(rules_for(self._spec, skeleton)), start
-        *rough, annealer = (BaseAnnealer(skeleton, weights, aim) for aim in recipe.aims(self._spec.construction))
+        least_set = least_parity_set(goal := self._spec.construction, skeleton)
+        aims = [aim._replace(least_set=least_set) for aim in recipe.aims(goal)]
+        *rough, annealer = (BaseAnnealer(skeleton, weights, aim) for aim in aims)
         hot, cold = heat / skeleton.columns, COLD / skeleton.columns
         if rough and heat > WARM:
             (_, base), hot = rough[0].cool(base, (hot, 2 * cold), generator, run.part(ROUGH)), hot / 2

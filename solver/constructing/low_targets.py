@@ -7,12 +7,12 @@ import numpy as np
 from tradelift.models.specs.construction import ConstructSpec
 from tradelift.models.specs.simulation import SimulationSpec
 from tradelift.solver.constructing.breeding import Bred
+from tradelift.solver.constructing.codewords import ROOM_FOR_A_FLOOR
 from tradelift.solver.constructing.recipes import Recipes
 from tradelift.solver.constructing.stages import (
     ERRORS,
     ERRORS_A_SECOND,
     RATE_AT_THRESHOLD,
-    ROOM_FOR_A_FLOOR,
     Item,
     Stages,
 )

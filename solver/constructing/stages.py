@@ -12,7 +12,7 @@ from tradelift.models.matrices.skeleton import Skeleton
 from tradelift.models.specs.construction import ConstructInstance
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.constructing.breeding import Bred, Breeder
-from tradelift.solver.constructing.codewords import light_codewords
+from tradelift.solver.constructing.codewords import ROOM_FOR_A_FLOOR, light_codewords
 from tradelift.solver.constructing.liftings import careful_lifting, quick_lifting
 from tradelift.solver.constructing.recipes import Recipes
 from tradelift.solver.constructing.starts import Starts
@@ -34,8 +34,6 @@ ANNEALING, ANNEALING_A_ONE, FEWEST_BASES = 0.15, 1e-5, 60
 the time allows fewer than these."""
 PARENTS = 8
 RATE_AT_THRESHOLD = 0.5
-ROOM_FOR_A_FLOOR = 1 / 3
-"""Of the target. The rest is for the waterfall, and for what a quick estimate misses."""
 DESIGN_POINT = 1.0
 """In dB above a base's cost, about where its code will be used."""
 
@@ -70,10 +68,12 @@ class Stages:
             return [bred for _, bred in sorted(best.copy().values(), key=lambda entry: entry[0])]
 
         def enter(bred: Bred) -> None:
-            floor = light_codewords(bred.base.matrix, bred.skeleton.sent, bred.skeleton.block)
-            level = max(bred.cost + way, floor.level(ROOM_FOR_A_FLOOR * self.goal.target_fer))
-            if level <= best.get(bred.skeleton, (level,))[0]:
-                best[bred.skeleton] = level, bred
+            skeleton, base = bred.skeleton, bred.base.matrix
+            if bred.cost + way > (rival := best.get(skeleton, (math.inf,))[0]):
+                return
+            floor = light_codewords(base, skeleton.sent, skeleton.block).with_parity_set(self.goal, skeleton, base)
+            if (level := max(bred.cost + way, floor.level(ROOM_FOR_A_FLOOR * self.goal.target_fer))) <= rival:
+                best[skeleton] = level, bred
 
         def breed(varies: bool, stage: Budget, generator: np.random.Generator) -> None:
             seconds = self.seconds_a_base / (1 if varies else 2)

@@ -8,6 +8,7 @@ import numpy as np
 
 from tradelift.models.specs.construction import ConstructSpec
 from tradelift.solver.constructing.breeding import Bred
+from tradelift.solver.constructing.codewords import gets_stuck
 from tradelift.solver.constructing.liftings import Lifting
 from tradelift.solver.constructing.recipes import MOST_ITERATIONS
 from tradelift.solver.runtime.budget import Budget
@@ -20,11 +21,11 @@ from tradelift.solver.simulation.subject import Subject
 FLATTER = 1.5
 """A good code takes about so many times the dB that the best possible one does from one error rate to another."""
 CAUTION, MOST_WEIGHT = 0.5, 10.0
-"""A codeword of w bits becomes rarer as exp(−w·Es/N0), and a set of w bits about as one of 2w. If that is slower than
-the waterfall, such a failure counts for more: by this power of what it gains on the way to the target, up to this.
-At its full weight, a few such failures would decide every count."""
+"""A codeword of w bits becomes rarer as exp(−w·Es/N0). So does a set of w bits if the decoder gets stuck on sets, and
+else about as one of 2w. If that is slower than the waterfall, such a failure counts for more: by this power of what it
+gains on the way to the target, up to this. At its full weight, a few such failures would decide every count."""
 FLOOR_SHARE = 0.5
-"""Of the floor from cycles of links. Those weights stand for the rest of it."""
+"""Of the floor from light codewords and the parity set. Those weights stand for the rest of it."""
 ERRORS_OF_A_STEP = 25
 """They give a rate within a factor of 1.5."""
 USELESS_RATE = 0.5
@@ -77,18 +78,15 @@ class Trial:
         subject = Subject(entrant.lifting.code(), np.arange(self.goal.message_bits or 0))
         channel, frames = Channel(sigma=sigma_at(self.esn0)), 0
         screen, (fall, rise) = Screen(subject, self.goal, channel, weaker_sieve(self.goal)), self._way()
-        floor = (
-            FLOOR_SHARE
-            * math.exp(fall)
-            * entrant.lifting.codewords.rate(10 * math.log10(10 ** (self.esn0 / 10) + rise))
-        )
+        words = entrant.lifting.codewords.with_parity_set(self.goal, entrant.bred.skeleton, entrant.bred.base.matrix)
+        floor = FLOOR_SHARE * math.exp(fall) * words.rate(10 * math.log10(10 ** (self.esn0 / 10) + rise))
         while True:
             began, frames = budget.elapsed, min(max(2 * frames, FIRST, int(2 / self.rate)), screen.full_batch)
             failures = screen.failures(frames, generator)
             with self._lock:
                 score = self.scores.setdefault(entrant, Score(floor))
                 score.frames, score.errors = score.frames + frames, score.errors + len(failures.errors)
-                score.weight += _weight(failures, fall, rise)
+                score.weight += _weight(failures, gets_stuck(self.goal), fall, rise)
                 score.seconds += budget.elapsed - began
             if score.errors >= errors or score.bound(-2) > bar or budget.over:
                 return score
@@ -118,8 +116,8 @@ def way_to_target(goal: ConstructSpec, rate: float) -> float:
     return FLATTER * (limit_esn0(*size, goal.target_fer) - limit_esn0(*size, rate))
 
 
-def _weight(failures: Failures, fall: float, rise: float) -> float:
-    gains = fall - rise * failures.errors * np.where(failures.is_codeword, 1, 2)
+def _weight(failures: Failures, stuck: bool, fall: float, rise: float) -> float:
+    gains = fall - rise * failures.errors * np.where(failures.is_codeword | stuck, 1, 2)
     return float(np.exp(np.maximum(gains, 0) * min(CAUTION, math.log(MOST_WEIGHT) / max(fall, 1))).sum())
 
 

@@ -1,4 +1,4 @@
-"""Simulated annealing of a base matrix against its threshold plus a price on its ones.
+"""Simulated annealing of a base matrix against its threshold, plus prices on its ones and on a small parity set.
 
 The cost at which a step would be accepted is drawn first. One run of density evolution then rejects most steps, and
 only the others need a search for their threshold.
@@ -54,6 +54,10 @@ class Rules(NamedTuple):
     ones: Int
     price: Float
     """In dB for each one of H."""
+    parity_set: Annotated[Array, "f8[:, ::1]"]
+    least_set: Float
+    shortfall: Float
+    """In dB for each bit that the parity set lacks of that size."""
 
 
 class Walk(NamedTuple):
@@ -134,6 +138,16 @@ def _listed(rules: Rules, base: Array, order: Array, graph: Graph) -> int:
 
 
 @routine
+def _lacking(rules: Rules, base: Array) -> float:
+    """The bits by which the parity set is too small."""
+    bits = rules.least_set
+    for row in range(len(base)):
+        for column in range(rules.message, rules.message + rules.core):
+            bits -= base[row, column] * rules.parity_set[row, column]
+    return max(bits, 0.0)
+
+
+@routine
 def _threshold(evolution: Evolution, graph: Graph, good: float, precision: float) -> float:
     """From a level in dB at which the graph decodes, in steps that grow until it fails and then shrink."""
     gap, growing = 4 * precision, True
@@ -165,11 +179,12 @@ def anneal(
         ones = _listed(rules, base, order, graph)
         if ones < 0:
             continue
-        level = costs[0] - temperature * np.log(uniform(state)) - rules.price * ones
+        price = rules.price * ones + rules.shortfall * _lacking(rules, base)
+        level = costs[0] - temperature * np.log(uniform(state)) - price
         if decodes(evolution, graph, min(level, HOPELESS)):
-            costs[0] = _threshold(evolution, graph, min(level, HOPELESS), temperature / 2) + rules.price * ones
+            costs[0] = _threshold(evolution, graph, min(level, HOPELESS), temperature / 2) + price
         elif costs[0] >= HOPELESS:
-            costs[0] = HOPELESS + rules.price * ones
+            costs[0] = HOPELESS + price
         else:
             continue
         _copy(walk, 2, 0)

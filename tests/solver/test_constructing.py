@@ -22,14 +22,17 @@ from tradelift.solver.analysis.base_graphs import GRAPHS_5G, graph_for
 from tradelift.solver.analysis.code import size_of
 from tradelift.solver.constructing.account import Meter, floor_levels
 from tradelift.solver.constructing.annealer import Aim, Base, BaseAnnealer
-from tradelift.solver.constructing.codewords import light_codewords
+from tradelift.solver.constructing.codewords import Codewords, least_parity_set, light_codewords
 from tradelift.solver.constructing.densities import NO_DENSITIES, reciprocals
-from tradelift.solver.constructing.liftings import Lifting, table_for
+from tradelift.solver.constructing.liftings import Lifting, quick_lifting, table_for
 from tradelift.solver.constructing.recipes import Recipe
 from tradelift.solver.constructing.skeletons import rules_for
 from tradelift.solver.constructing.starts import Starts
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.runtime.cpsat import run_cpsat
+from tradelift.solver.simulation.channel import Channel, sigma_at
+from tradelift.solver.simulation.screening import Screen, weaker_sieve
+from tradelift.solver.simulation.subject import Subject
 from tradelift.solver.simulation.tally import share_interval
 
 FREE = Weights(1, 0, 0, 3, *[10**6] * 4)
@@ -250,6 +253,62 @@ def test_a_count_far_below_the_expected_rate_ends_without_a_clock():
     meter = Meter(code, size_of(code), ConstructSpec(message_bits=64, length=128), Settings(workers=1), errors=10)
     found = meter.count(15, Budget(), expected=0.1)
     assert (found.frames, found.message_frame_errors, found.timed_out) == (300, 0, False)
+
+
+def small_parity_set():
+    """Its parity set has three bits of the dual diagonal and one of the extension."""
+    rows = ["12011210", "11211102", "10111121", "20100000", "21010010", "21001000", "20000101", "11100010", "20010001"]
+    skeleton = Skeleton(9, 17, 8, 1, 3, 40)
+    matrix = skeleton.parity.copy()
+    matrix[:, :8], matrix[3, 9] = [list(map(int, row)) for row in rows], 1
+    return skeleton, Base(matrix, np.arange(9)[::-1].copy())
+
+
+def test_the_parity_set_fails_one_check():
+    skeleton, base = small_parity_set()
+    h = quick_lifting(skeleton, base, 0, np.random.default_rng(0), Budget()).code().h.toarray()
+    word = np.zeros(17 * 40, int)
+    word[[320, 360, 400]] = 1
+    word[440:] = (h @ word % 2) @ h[:, 440:]
+    assert (word.sum(), (h @ word % 2).sum()) == (np.vdot(base.matrix, skeleton.parity_set), 1) == (4, 1)
+
+
+def test_the_sieve_keeps_the_failures_of_a_small_parity_set_and_their_rate_is_foreseen():
+    (skeleton, base), generator = small_parity_set(), np.random.default_rng(0)
+    goal, code = (
+        ConstructSpec(message_bits=320, length=640),
+        quick_lifting(skeleton, base, 0, generator, Budget()).code(),
+    )
+    screen = Screen(Subject(code, np.arange(320)), goal, Channel(sigma=sigma_at(-0.3)), weaker_sieve(goal))
+    sizes = np.concatenate([screen.failures(5000, generator).errors for _ in range(20)])
+    foreseen = Codewords(np.zeros(0), np.zeros(0)).with_parity_set(goal, skeleton, base.matrix).rate(-0.3)
+    assert 0.5 < np.count_nonzero(sizes < 8) / 10**5 / foreseen < 2
+
+
+def test_annealing_makes_the_parity_set_as_large_as_the_target_needs():
+    (skeleton, start), goal = small_parity_set(), ConstructSpec(message_bits=320, length=640)
+    least, table = least_parity_set(goal, skeleton), reciprocals(RECIPROCALS["threshold"])
+    assert 8 < least < 9 and least_parity_set(goal.model_copy(update={"scale": 0.8}), skeleton) == 0
+    aim = Aim(20, False, 0.1, table, table, NO_DENSITIES, least_set=least)
+    base, generator, annealer = start, np.random.default_rng(0), BaseAnnealer(skeleton, FREE, aim)
+    for _ in range(200):
+        _, base = annealer.cool(base, (1e-3, 1e-3), generator, Budget(0.02))
+        if is_large := np.vdot(base.matrix, skeleton.parity_set) >= least:
+            break
+    assert is_large
+    # The cost that comes back is the threshold alone.
+    plain = threshold_of(start.matrix, skeleton, aim._replace(least_set=0))
+    assert threshold_of(start.matrix, skeleton, aim) == pytest.approx(plain, abs=1e-3)
+
+
+def test_counts_give_up_on_a_code_that_fails_without_noise():
+    # Each check has two or more punctured bits, so the decoder learns nothing about them.
+    rows = [[[0], [0], [0], [0], [], []], [[0], [1], [2], [], [0], []], [[0], [2, 5], [7], [], [], [0]]]
+    code = Code.from_exponents(rows, 32, punctured=[0, 1])
+    meter = Meter(code, size_of(code), ConstructSpec(message_bits=96, length=128), Settings(workers=1), errors=10)
+    points = list(meter.counts(3, 0.01, Budget()))
+    assert {point.message_fer for point in points} == {1} and 20 < points[-1].ebn0 <= 30
+    assert meter.reached(points) is None
 
 
 def test_a_high_floor_costs_more_than_a_late_waterfall():
