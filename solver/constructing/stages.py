@@ -67,12 +67,17 @@ class Stages:
         def ranking() -> list[Bred]:
             return [bred for _, bred in sorted(best.copy().values(), key=lambda entry: entry[0])]
 
+        def is_beaten(skeleton: Skeleton, level: float) -> bool:
+            return skeleton in best and best[skeleton][0] < level
+
         def enter(bred: Bred) -> None:
             skeleton, base = bred.skeleton, bred.base.matrix
-            if bred.cost + way > (rival := best.get(skeleton, (math.inf,))[0]):
+            if is_beaten(skeleton, bred.cost + way):
                 return
             floor = light_codewords(base, skeleton.sent, skeleton.block).with_parity_set(self.goal, skeleton, base)
-            if (level := max(bred.cost + way, floor.level(ROOM_FOR_A_FLOOR * self.goal.target_fer))) <= rival:
+            level = max(bred.cost + way, floor.level(ROOM_FOR_A_FLOOR * self.goal.target_fer))
+            # Another thread may have entered a better base while these codewords were listed.
+            if not is_beaten(skeleton, level):
                 best[skeleton] = level, bred
 
         def breed(varies: bool, stage: Budget, generator: np.random.Generator) -> None:
