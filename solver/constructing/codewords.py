@@ -68,7 +68,7 @@ def gets_stuck(goal: ConstructSpec) -> bool:
 
 
 def _stuck_sets(goal: ConstructSpec, skeleton: Skeleton) -> float:
-    return STUCK * skeleton.block if gets_stuck(goal) and skeleton.core else 0.0
+    return STUCK * skeleton.block if gets_stuck(goal) else 0.0
 
 
 def light_codewords(base: Ints, sent: np.ndarray, lifting: int, shifts: Ints | None = None) -> Codewords:

@@ -9,13 +9,7 @@ from tradelift.models.specs.simulation import SimulationSpec
 from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.codewords import ROOM_FOR_A_FLOOR
 from tradelift.solver.constructing.recipes import Recipes
-from tradelift.solver.constructing.stages import (
-    ERRORS,
-    ERRORS_A_SECOND,
-    RATE_AT_THRESHOLD,
-    Item,
-    Stages,
-)
+from tradelift.solver.constructing.stages import ERRORS, ERRORS_A_SECOND, RATE_AT_THRESHOLD, Item, Stages
 from tradelift.solver.constructing.trials import Entrant, way_to_target
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.simulation.channel import Channel, sigma_at
