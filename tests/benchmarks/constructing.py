@@ -27,6 +27,8 @@ FRESH = Settings(seed=2_718, workers=2)
 LAYERED = {"decoder": "min-sum", "schedule": "layered", "scale": 0.8, "iterations": 10}
 LONGEST_COUNT = 3600
 """Seconds. A point that lacks its errors by then says so, and is judged by the end of its interval."""
+LONGEST_AT_RANDOM = 60
+"""Seconds for our code of a random size. A long one can be so far ahead that its errors would take hours."""
 LEVELLING = 0.3
 """The counts that only find the Eb/N0 for a comparison have this share of its errors."""
 
@@ -85,8 +87,8 @@ class Curve:
     def meter(self, errors=100, **keys):
         return Meter(self.code, size_of(self.code), self.case.goal(**keys), FRESH, round(errors))
 
-    def at(self, ebn0, errors):
-        count = partial(self.meter(errors).count, ebn0, Budget(LONGEST_COUNT))
+    def at(self, ebn0, errors, seconds=LONGEST_COUNT):
+        count = partial(self.meter(errors).count, ebn0, Budget(seconds))
         self.points.append(ErrorRates(**kept(f"{self.name}.at-{ebn0}-{errors}", lambda: count().model_dump())))
         return self.points[-1]
 
@@ -118,21 +120,30 @@ def lead(first, second):
     return second.ebn0 - first.ebn0, f"{second.ebn0 - first.ebn0:+.2f} ± {margin:.2f} dB"
 
 
-def compared(case, result, rate, target, errors):
+def ratio_of(own, other):
+    """And with its interval as a text. If ours lacks its errors, the ends of both intervals give a bound."""
+    if not own.complete:
+        return (bound := own.message_fer_interval[1] / other.message_fer_interval[0]), f"below {bound:.3f}"
+    ratio = own.message_fer / other.message_fer
+    spread = math.exp(1.96 * math.sqrt(1 / own.message_frame_errors + 1 / other.message_frame_errors))
+    return ratio, f"{ratio:.3f} ({ratio / spread:.3f} to {ratio * spread:.3f})"
+
+
+def compared(case, result, rate, target, errors, seconds=LONGEST_COUNT):
     ours = Curve(f"{case.name}.ours", Code.from_result(result), case)
     theirs, name = Curve(f"{case.name}.5g", case.rival(), case), f"{case.name} at {rate:g}"
     reached = [curve.count_down(rate, errors * (LEVELLING if target else 1)) for curve in (ours, theirs)]
+    if reached[0] is None:
+        return Line(name, "our counts give no slope", "ahead", False)
     if reached[1] is None and all(point.message_fer == 1 for point in theirs.points):
         return Line(name, f"{reached[0].ebn0} dB; 5G's code fails every frame at any Eb/N0", "ahead", True)
     if target is None:
         gain, text = lead(*reached)
         return Line(name, f"{text}: {reached[0].ebn0} dB, 5G {reached[1].ebn0} dB", "0.3 dB ahead", gain >= 0.3)
-    own, other = (curve.at(level := reached[1].ebn0, errors) for curve in (ours, theirs))
-    ratio = (own.message_fer if own.complete else own.message_fer_interval[1]) / other.message_fer
-    spread = math.exp(1.96 * math.sqrt(1 / max(own.message_frame_errors, 1) + 1 / other.message_frame_errors))
-    measured = f"{ratio:.3f} ({ratio / spread:.3f} to {ratio * spread:.3f}): {shown(own)}, 5G {shown(other)}"
-    gain = lead(ours.reached(rate), theirs.reached(rate))[1]
-    return Line(name, f"{measured} at {level} dB; {gain}", f"at most {target}", ratio <= target)
+    own, other = ours.at(level := reached[1].ebn0, errors, seconds), theirs.at(level, errors)
+    (ratio, text), gain = ratio_of(own, other), lead(ours.reached(rate), theirs.reached(rate))[1]
+    measured = f"{text}: {shown(own)}, 5G {shown(other)} at {level} dB; {gain}"
+    return Line(name, measured, f"at most {target}", ratio <= target)
 
 
 def against_5g(place):
@@ -153,7 +164,7 @@ def random_sizes():
         bits = round(math.exp(generator.uniform(math.log(32), math.log(3840 if rate <= 0.25 else 8448))))
         case = Case(f"{round(bits / rate)}-{bits}", round(bits / rate), bits, {})
         # Long codes decode slowly, and differ by more.
-        yield compared(case, case.built(60), 1e-3, 1, 400 if case.length < 2000 else 100)
+        yield compared(case, case.built(60), 1e-3, 1, 400 if case.length < 2000 else 100, LONGEST_AT_RANDOM)
 
 
 def storage():
