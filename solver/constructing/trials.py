@@ -26,6 +26,9 @@ else about as one of 2w. If that is slower than the waterfall, such a failure co
 gains on the way to the target, up to this. At its full weight, a few such failures would decide every count."""
 FLOOR_SHARE = 0.5
 """Of the floor from light codewords and the parity set. Those weights stand for the rest of it."""
+FIXED_POINT_FLOOR = 5.0
+"""Takes that share's place in fixed point, where a saturated decoder also stays in parts of light codewords. In five
+bits, the counted floor was so many times their union bound."""
 ERRORS_OF_A_STEP = 25
 """They give a rate within a factor of 1.5."""
 USELESS_RATE = 0.5
@@ -79,7 +82,8 @@ class Trial:
         channel, frames = Channel(sigma=sigma_at(self.esn0)), 0
         screen, (fall, rise) = Screen(subject, self.goal, channel, weaker_sieve(self.goal)), self._way()
         words = entrant.lifting.codewords.with_parity_set(self.goal, entrant.bred.skeleton, entrant.bred.base.matrix)
-        floor = FLOOR_SHARE * math.exp(fall) * words.rate(10 * math.log10(10 ** (self.esn0 / 10) + rise))
+        share = FLOOR_SHARE if self.goal.bits is None else FIXED_POINT_FLOOR
+        floor = share * math.exp(fall) * words.rate(10 * math.log10(10 ** (self.esn0 / 10) + rise))
         while True:
             began, frames = budget.elapsed, min(max(2 * frames, FIRST, int(2 / self.rate)), screen.full_batch)
             failures = screen.failures(frames, generator)

@@ -22,12 +22,14 @@ from tradelift.solver.analysis.base_graphs import GRAPHS_5G, graph_for
 from tradelift.solver.analysis.code import size_of
 from tradelift.solver.constructing.account import Meter, floor_levels
 from tradelift.solver.constructing.annealer import Aim, Base, BaseAnnealer
+from tradelift.solver.constructing.breeding import Bred
 from tradelift.solver.constructing.codewords import Codewords, least_parity_set, light_codewords
 from tradelift.solver.constructing.densities import NO_DENSITIES, reciprocals
 from tradelift.solver.constructing.liftings import Lifting, quick_lifting, table_for
 from tradelift.solver.constructing.recipes import Recipe
 from tradelift.solver.constructing.skeletons import rules_for
 from tradelift.solver.constructing.starts import Starts
+from tradelift.solver.constructing.trials import Entrant, Trial
 from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.runtime.cpsat import run_cpsat
 from tradelift.solver.simulation.channel import Channel, sigma_at
@@ -299,6 +301,14 @@ def test_annealing_makes_the_parity_set_as_large_as_the_target_needs():
     # The cost that comes back is the threshold alone.
     plain = threshold_of(start.matrix, skeleton, aim._replace(least_set=0))
     assert threshold_of(start.matrix, skeleton, aim) == pytest.approx(plain, abs=1e-3)
+
+
+def test_a_trial_charges_more_for_light_codewords_in_fixed_point():
+    (skeleton, base), generator = small_parity_set(), np.random.default_rng(0)
+    entrant = Entrant(Bred(skeleton, None, base, 0), quick_lifting(skeleton, base, 0, generator, Budget()))
+    goals = [ConstructSpec(message_bits=320, length=640, decoder="min-sum", scale=0.8, bits=b) for b in (None, "5,5,7")]
+    floating, fixed = (Trial(goal, -2, 0.1).run(entrant, 1, generator, Budget()).floor for goal in goals)
+    assert fixed > 5 * floating > 0
 
 
 def test_counts_give_up_on_a_code_that_fails_without_noise():
