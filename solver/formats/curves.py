@@ -32,6 +32,7 @@ LINES: tuple[dict[str, Any], ...] = (
 )
 """Of each rate that is drawn, in turn."""
 NAMES = {"fer": "FER", "ber": "BER", "message_fer": "message FER", "message_ber": "message BER"}
+NEUTRAL = "grey"
 NARROW = 4.5
 """Inches. Below this width, as in one column of a journal, the type is smaller."""
 
@@ -75,7 +76,7 @@ def plot(simulations: Sequence[Simulation], new_axes: NewAxes, style: Style, lim
             used.add(LIMIT)
     keys = {NAMES[rate]: line for rate, line in zip(rates[1:], LINES[1:], strict=False) if rate in used}
     keys |= {key: line for key, line in KEYS.items() if key in used}
-    handles += [Line2D([], [], color="grey", label=key, **line) for key, line in keys.items()]
+    handles += [Line2D([], [], color=NEUTRAL, label=key, **line) for key, line in keys.items()]
     if is_hard and not axes.xaxis_inverted():
         axes.invert_xaxis()
     decoders = {simulation.decoder_name().capitalize() for simulation in simulations}
@@ -170,7 +171,9 @@ def _draw_estimated(axes: Axes, marks: list[_Mark], color: str) -> None:
 
 
 def _draw_limits(axes: Axes, curves: Sequence[Curve], colors: Sequence[str], by_esn0: bool) -> None:
-    """Over the error rates that the picture has already."""
+    """Over the error rates that the picture has already. A limit that all codes share has the colour of none."""
+    if len({(curve.sent_length, curve.dimension) for curve in curves}) == 1:
+        curves, colors = curves[:1], [NEUTRAL]
     (lowest, highest), esn0 = axes.get_ylim(), np.linspace(-25, 20, 901)
     for curve, color in zip(curves, colors, strict=True):
         fer = np.array(

@@ -327,5 +327,12 @@ def test_points_have_the_limit_of_the_sent_length_and_the_plot_can_draw_it(cli):
     assert simulate([CODE], SimulationSpec(crossover=[0.1])).codes[0].points[0].limit is None
 
 
+@pytest.mark.parametrize(("other", "greys"), [("regular-4-6", [True]), ("regular-4-6:punctured=0", [False, False])])
+def test_a_limit_that_all_codes_share_is_drawn_once(cli, other, greys):
+    cli("simulate", "regular-4-6", other, "--ebn0", 2, "--max-frames", 300, "-o", "a.json")
+    lines = drawn_axes(load_result("a.json"), limit=True).lines
+    assert [line.get_color() == "grey" for line in lines if line.get_linestyle() == "-."] == greys
+
+
 def test_points_that_are_very_near_stay_apart():
     assert len(simulate([CODE], SimulationSpec(ebn0=[3.0001, 3.0004], max_frames=1)).codes[0].points) == 2
