@@ -99,6 +99,13 @@ class Curve:
         self.points += [ErrorRates(**point) for point in stored]
         return self.reached(rate)
 
+    def settled(self, rate, errors):
+        """Where it reaches the rate, with one more count if the nearest one lacks its errors."""
+        level = self.reached(rate).ebn0
+        if min(self.points, key=lambda point: abs(point.ebn0 - level)).message_frame_errors < errors:
+            self.at(level, errors)
+        return self.reached(rate)
+
     def reached(self, rate):
         """By all its counts, but for those that a longer one has repeated."""
         best = [
@@ -138,7 +145,7 @@ def compared(case, result, rate, target, errors, seconds=LONGEST_COUNT):
     if reached[1] is None and all(point.message_fer == 1 for point in theirs.points):
         return Line(name, f"{reached[0].ebn0} dB; 5G's code fails every frame at any Eb/N0", "ahead", True)
     if target is None:
-        gain, text = lead(*reached)
+        gain, text = lead(*(reached := [curve.settled(rate, errors) for curve in (ours, theirs)]))
         return Line(name, f"{text}: {reached[0].ebn0} dB, 5G {reached[1].ebn0} dB", "0.3 dB ahead", gain >= 0.3)
     own, other = ours.at(level := reached[1].ebn0, errors, seconds), theirs.at(level, errors)
     (ratio, text), gain = ratio_of(own, other), lead(ours.reached(rate), theirs.reached(rate))[1]
