@@ -145,7 +145,8 @@ def compared(case, result, rate, target, errors, seconds=LONGEST_COUNT):
     if reached[1] is None and all(point.message_fer == 1 for point in theirs.points):
         return Line(name, f"{reached[0].ebn0} dB; 5G's code fails every frame at any Eb/N0", "ahead", True)
     if target is None:
-        gain, text = lead(*(reached := [curve.settled(rate, errors) for curve in (ours, theirs)]))
+        reached = [curve.settled(rate, errors) for curve in (ours, theirs)]
+        gain, text = lead(*reached)
         return Line(name, f"{text}: {reached[0].ebn0} dB, 5G {reached[1].ebn0} dB", "0.3 dB ahead", gain >= 0.3)
     own, other = ours.at(level := reached[1].ebn0, errors, seconds), theirs.at(level, errors)
     (ratio, text), gain = ratio_of(own, other), lead(ours.reached(rate), theirs.reached(rate))[1]
