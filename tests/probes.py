@@ -7,8 +7,9 @@ from unittest.mock import patch
 
 import numpy as np
 
-from tests.support import array_code, full, with_keys
+from tests.support import array_code, codes_of, full, with_keys
 from tradelift.models import Settings, SimulationSpec
+from tradelift.models.cycles.full_bases import FullBase
 from tradelift.solver import certify, couple, inspect, optimize, simulate, solve
 from tradelift.solver.runtime.budget import Budget
 
@@ -24,6 +25,10 @@ def tree_and_certificate():
     result = solve(full(3, 4, 8), Settings(workers=1, engine="exhaustive"))
     with tempfile.TemporaryDirectory() as folder:
         return result.exponents, certify(result, Path(folder, "c.gz")).covered, Path(folder, "c.gz").stat().st_size
+
+
+def cliques():
+    return codes_of(FullBase(3, 5, 1, 8), 13).tolist()
 
 
 def local():
@@ -114,7 +119,7 @@ def bases():
 
 
 def answers():
-    solving = tree_and_certificate, local, columns, growth, orders, fewest_cycles, predicted
+    solving = tree_and_certificate, cliques, local, columns, growth, orders, fewest_cycles, predicted
     return json.dumps({probe.__name__: probe() for probe in (*solving, measurements, counts, decoder, floors, bases)})
 
 

@@ -57,6 +57,18 @@ def array_code(rows, columns, lifting):
     return Code.from_exponents([[[i * j % lifting] for j in range(columns)] for i in range(rows)], lifting)
 
 
+def codes_of(base, lifting, shards=1):
+    """All that the clique search finds on a `FullBase`, as shifts by code, column, row and edge."""
+    from tradelift.solver.engines.cliques import CliquePlan
+
+    plan, found = CliquePlan(base, lifting), []
+    for number in range(shards):
+        shard = plan.shard(number, shards)
+        while not (attempt := shard.run(10.0, lambda: True)).exhausted:
+            found += [] if attempt.values is None else [plan.seeds.shifts[attempt.values]]
+    return np.array(found, int).reshape(-1, base.columns, base.rows, base.weight)
+
+
 def drawn_axes(item, **options):
     from matplotlib.figure import Figure
 

@@ -48,6 +48,11 @@ def sub_bases(base: Ints, girth: int) -> list[list[Part]]:
     return [chain for chain in chains if chain]
 
 
+def bare_base(base: Ints) -> Part:
+    """All of the base, without the pins, ties and requirements of its problem."""
+    return _sub_base(base, *map(np.arange, base.shape))
+
+
 def independent_parts(conditions: Conditions) -> list[Part]:
     """The sets of cells that no condition joins, each with the pinned cells; nothing if there is only one."""
     graph = conditions.graph

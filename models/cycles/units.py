@@ -45,6 +45,11 @@ def signed_groups(order: int, modulus: int) -> list[Group]:
     return sorted(group for group in groups if len(group) == order)
 
 
+def unit_generators(modulus: int) -> list[int]:
+    """Units of which every unit is a product."""
+    return [unit for unit, _ in _generators(modulus)]
+
+
 @lru_cache(maxsize=100_000)
 def _generators(modulus: int) -> list[tuple[int, int]]:
     """Units, with their orders, of whose cyclic groups the group of all units is the direct product."""

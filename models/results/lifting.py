@@ -1,8 +1,7 @@
 """Results of `bounds` and `solve`."""
 
 import math
-from collections.abc import Iterable
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -58,16 +57,14 @@ class SavedProof(Frozen):
     part: str | None = Field(description="The part of the base that is searched; null for the whole.")
     effort: float = Field(ge=0, allow_inf_nan=False)
     positions: list[list[int]] = Field(
-        max_length=limits.WORKERS,
+        max_length=limits.SHARDS,
         description="Of each shard, and empty for one that is exhausted. No shards: the part cannot exclude this N.",
     )
-    seal: str = Field(description="A hash of the problem, the layout of the search and the positions.")
-
-
-def furthest(proofs: Iterable[SavedProof]) -> list[SavedProof]:
-    """For each N and part, the search that has come furthest."""
-    ordered = sorted(proofs, key=lambda proof: (not proof.positions, proof.effort))
-    return list({(proof.lifting, proof.part): proof for proof in ordered}.values())
+    seal: str = Field(description="A hash of the layout and the positions.")
+    layout: str = Field(default="", description="A hash of the problem and of the order in which it is searched.")
+    efforts: list[Annotated[float, Field(ge=0, allow_inf_nan=False)]] = Field(
+        default=[], max_length=limits.SHARDS, description="Of each shard."
+    )
 
 
 class SolveResult(LiftedResult):

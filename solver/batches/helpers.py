@@ -1,32 +1,28 @@
-"""Divides one hard instance among idle workers: its open pieces one by one, and the whole search under other seeds."""
+"""Divides one hard instance among idle workers: its pieces one by one, and the whole search under other seeds."""
 
 from collections.abc import Collection
-from typing import NamedTuple
 
 from tradelift.models.results.common import Result
 from tradelift.models.specs.settings import Settings
 from tradelift.solver.batches.worker import Request
+from tradelift.solver.tasks.contract import Piece
 from tradelift.solver.tasks.registry import task_of
 
 WHOLE_EVERY = 3
 """One helper in so many takes the whole instance, since only a whole search can jump to a far better code."""
 
 
-class Help(NamedTuple):
-    request: Request
-    piece: int | None
-
-
-def helper_request(result: Result, settings: Settings, taken: Collection[int | None], number: int) -> Help | None:
-    """The work of the instance's next helper, if its task has any. `taken` are the pieces that others have."""
-    task = task_of(result)
-    if (pieces := task.open_pieces(result)) is None:
+def helper_request(result: Result, settings: Settings, taken: Collection[Piece | None], number: int) -> Request | None:
+    """The work of the next helper beside the whole search, if its task has any. Others have the pieces `taken`."""
+    if (pieces := task_of(result).side_pieces(result)) is None:
         return None
-    piece = next((piece for piece in pieces if piece not in taken), None)
-    if task.is_divided(result.spec):
-        return None if piece is None else Help(Request(task.piece(result.spec, piece), settings, result), piece)
-    piece = None if number % WHOLE_EVERY == 1 else piece
-    spec = result.spec if piece is None else task.piece(result.spec, piece)
-    return Help(
-        Request(spec, settings.model_copy(update={"seed": (settings.seed + number + 1) % 2**31}), result), piece
+    piece = None if number % WHOLE_EVERY == 1 else next((piece for piece in pieces if piece not in taken), None)
+    return Request(
+        result.spec, settings.model_copy(update={"seed": (settings.seed + number + 1) % 2**31}), result, piece
     )
+
+
+def piece_request(result: Result, settings: Settings, taken: Collection[Piece | None], workers: int) -> Request | None:
+    """The next piece of a divided instance, if one is left."""
+    piece = next((piece for piece in task_of(result).open_pieces(result, workers) if piece not in taken), None)
+    return None if piece is None else Request(result.spec, settings, result, piece)

@@ -11,10 +11,11 @@ from queue import Empty
 from typing import Any
 
 from tradelift.models.errors import InputError
+from tradelift.models.results.common import Result
 from tradelift.models.results.summary import BatchSummary, Row
 from tradelift.models.specs.settings import Settings, cores
 from tradelift.solver.analysis.code import RANK_SECONDS
-from tradelift.solver.batches.helpers import Help, helper_request
+from tradelift.solver.batches.helpers import helper_request, piece_request
 from tradelift.solver.batches.jobs import Job, instance_files, jobs_in
 from tradelift.solver.batches.pool import LocalPool, Pool, PoolLost
 from tradelift.solver.batches.store import Slot, Store
@@ -25,6 +26,7 @@ from tradelift.solver.formats.specs import result_from
 from tradelift.solver.runtime.atomic import write_atomically
 from tradelift.solver.runtime.budget import GRACE, Interrupted
 from tradelift.solver.runtime.signals import Guard
+from tradelift.solver.tasks.contract import Piece
 from tradelift.solver.tasks.registry import task_named, task_of
 from tradelift.solver.tasks.stored import carried_over
 
@@ -100,8 +102,8 @@ class _Active:
     divided: bool = False
     """Its main ticket runs one piece after another, as its helpers do."""
     main: int | None = None
-    piece: int | None = None
-    helpers: dict[int, int | None] = field(default_factory=dict)
+    piece: Piece | None = None
+    helpers: dict[int, Piece | None] = field(default_factory=dict)
     """The ticket of each helper, and its piece if it has one."""
     helped: int = 0
     crashes: int = 0
@@ -131,24 +133,24 @@ class _Run:
         self._rows: dict[int, Row] = {}
         self._owners: dict[int, _Active] = {}
         self._tickets = count()
-        self._skipped = 0
+        self._skipped = self._size = 0
         self._stopping = False
 
     def work(self, jobs: int | None, on_progress: Progress | None, guard: Guard) -> None:
         """Until every instance has ended."""
-        more, looked, size = True, 0.0, 0
+        more, looked = True, 0.0
         while more or self._owners:
             if time.monotonic() > looked + 0.2:
-                looked, size = time.monotonic(), min(self._pool.size(), jobs or 2**31)
-                self._make_room(size)
+                looked, self._size = time.monotonic(), min(self._pool.size(), jobs or 2**31)
+                self._make_room()
                 if on_progress is not None:
                     on_progress(list(self._rows.values()), [active.row() for active in self._actives()])
-            if more and len(self._owners) < size:
+            if more and len(self._owners) < self._size:
                 if (job := next(self._pending, None)) is None:
                     more = False
                 else:
                     self._begin(*job)
-            elif not (self._pool.splits and len(self._owners) < size and self._add_helper()):
+            elif not (self._pool.splits and len(self._owners) < self._size and self._add_helper()):
                 with guard.deferring():
                     self._receive(0.1)
 
@@ -180,7 +182,9 @@ class _Run:
             return
         active = _Active(place, self._store.open(job.name, job.source, job.spec))
         active.slot.notes += job.warnings
-        active.divided = self._pool.splits and task_named(job.spec.default_task()).is_divided(job.spec)
+        active.divided = self._pool.splits and task_named(job.spec.default_task()).is_divided(
+            job.spec, self._settings, None
+        )
         if job.previous is not None and (known := carried_over(job.previous, job.spec)) is not None:
             self._store.save(active.slot, known)
         if (stored := active.slot.result) is not None and stored.settled:
@@ -195,18 +199,21 @@ class _Run:
         if not active.divided:
             active.main = self._start(active, Request(spec, self._settings, result))
         elif result is None:
-            first = task_named(spec.default_task()).piece(spec, 0)
-            active.main, active.piece = self._start(active, Request(first, self._settings)), 0
+            active.main, active.piece = self._start(active, Request(spec, self._settings, None, 0)), 0
         elif (work := self._help(active, active.helpers.values())) is not None:
-            active.main, active.piece = self._start(active, work.request), work.piece
+            active.main, active.piece = self._start(active, work), work.piece
         elif active.helpers and not result.settled:
             active.main, active.piece = active.helpers.popitem()
         else:
             self._end(active)
 
-    def _help(self, active: _Active, taken: Collection[int | None]) -> Help | None:
+    def _help(self, active: _Active, taken: Collection[Piece | None]) -> Request | None:
         result, settings = active.slot.result, active.with_time_left(self._settings)
-        return None if result is None or settings is None else helper_request(result, settings, taken, active.helped)
+        if result is None or settings is None:
+            return None
+        if active.divided:
+            return piece_request(result, settings, taken, self._size)
+        return helper_request(result, settings, taken, active.helped)
 
     def _start(self, active: _Active, request: Request) -> int:
         ticket = next(self._tickets)
@@ -218,15 +225,15 @@ class _Run:
         for active in sorted(self._actives(), key=lambda active: len(active.helpers)):
             is_hard = time.monotonic() > active.started + HELP_AFTER and active.crashes < MOST_CRASHES
             if is_hard and (work := self._help(active, [active.piece, *active.helpers.values()])) is not None:
-                active.helpers[self._start(active, work.request)] = work.piece
+                active.helpers[self._start(active, work)] = work.piece
                 active.helped += 1
                 return True
         return False
 
-    def _make_room(self, size: int) -> None:
+    def _make_room(self) -> None:
         """Once workers have left, no instance should wait behind a helper."""
         helpers = [ticket for active in self._actives() for ticket in active.helpers]
-        for ticket in helpers[: max(len(self._owners) - size, 0)]:
+        for ticket in helpers[: max(len(self._owners) - self._size, 0)]:
             self._drop(ticket)
 
     def _receive(self, seconds: float) -> None:
@@ -246,18 +253,26 @@ class _Run:
             if ticket == active.main:
                 return self._main_ended(active, message)
         if (known := active.slot.result) is not None and active.helped:
-            if known.settled:
-                return self._end(active)
-            wanted = {None, *(task_of(known).open_pieces(known) or ())}
-            for helper in [helper for helper, piece in active.helpers.items() if piece not in wanted]:
-                self._drop(helper)
+            return self._end(active) if known.settled else self._redirect(active, known)
         return None
+
+    def _redirect(self, active: _Active, known: Result) -> None:
+        """Call off the work that is no longer wanted. Once an instance is divided, that is the whole search too."""
+        task = task_of(known)
+        active.divided = active.divided or task.is_divided(known.spec, self._settings, known)
+        wanted = {*task.open_pieces(known, self._size)} if active.divided else {None, *(task.side_pieces(known) or ())}
+        for helper in [helper for helper, piece in active.helpers.items() if piece not in wanted]:
+            self._drop(helper)
+        if active.main is not None and active.piece not in wanted and not self._stopping:
+            self._drop(active.main)
+            self._launch(active)
 
     def _main_ended(self, active: _Active, message: Message) -> None:
         if message.kind == "done" and active.divided and not self._stopping:
             active.losses = 0
             return self._launch(active)
-        if message.kind == "done" or self._stopping:
+        # A piece that began just before the time limit may have been refused for lack of time.
+        if message.kind == "done" or self._stopping or active.with_time_left(self._settings) is None:
             return self._end(active)
         if message.kind == "lost":
             active.losses += time.monotonic() < active.launched + STEADY_SECONDS

@@ -15,7 +15,7 @@ from tradelift.models.specs.settings import Settings
 from tradelift.solver.formats.specs import instance_from, result_from
 from tradelift.solver.runtime.budget import Background, stoppable
 from tradelift.solver.runtime.child import line_to_parent
-from tradelift.solver.tasks.contract import Task
+from tradelift.solver.tasks.contract import Piece, Task
 from tradelift.solver.tasks.registry import task_named
 
 FIRST_CHECKPOINT = 0.3
@@ -31,16 +31,17 @@ class Message(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
-    """An instance to run."""
+    """An instance to run, whole or one piece of it."""
 
     spec: Instance
     settings: Settings
     previous: Result | None = None
+    piece: Piece | None = None
 
     def encode(self) -> str:
         """One line of JSON."""
         parts = (self.spec, self.settings, self.previous)
-        return json.dumps([part and part.model_dump(mode="json") for part in parts])
+        return json.dumps([*(part and part.model_dump(mode="json") for part in parts), self.piece])
 
 
 def run_request(request: str, send: Callable[[Message], None], cancelled: Callable[[], bool]) -> Message:
@@ -74,10 +75,13 @@ def run_request(request: str, send: Callable[[Message], None], cancelled: Callab
 
 
 def _search(request: str, on_progress: Callable[[Result], None]) -> Result:
-    spec, settings, previous = json.loads(request)
+    spec, settings, previous, piece = json.loads(request)
     instance = instance_from(spec)
     task: Task[Result] = task_named(instance.default_task())
-    return task.continued(instance, Settings.model_validate(settings), previous and result_from(previous), on_progress)
+    run = Settings.model_validate(settings), previous and result_from(previous), on_progress
+    if piece is None:
+        return task.continued(instance, *run)
+    return task.run_piece(instance, piece if isinstance(piece, int) else tuple(piece), *run)
 
 
 def _serve() -> None:

@@ -75,7 +75,7 @@ class Shard:
     def fingerprint(self) -> str:
         """A hash of all that decides which nodes the shards see: the tables, the split, and the kernel itself."""
         digest = hashlib.sha256(Path(tree.__file__).read_bytes())
-        for table in (*self._program, *self._images, self._cursor[[tree.SPLIT_DEPTH, tree.SHARDS]]):
+        for table in (*self._program, *self._images, self._cursor[[tree.SPLIT_DEPTH]]):
             digest.update(repr(table.shape).encode() + table.tobytes())
         return digest.hexdigest()
 
@@ -94,8 +94,9 @@ class Shard:
             self._values[depth] = max(value - 1, -1)
             tree.descend(self._program, self._images, self._state, -math.inf, 1)
             if self._values[depth] != value or self._cursor[tree.DEPTH] != depth + 1:
-                # Below the split, a symmetry that was not worth checking then may cut the node off now.
-                return bool(self._values[depth] == value and depth > split)
+                # At the split, the node may be another shard's. Below it, a symmetry that was not worth checking then
+                # may cut the node off now.
+                return bool(self._values[depth] == value and depth >= split)
         self._values[len(path) - 1] = path[-1]
         return True
 

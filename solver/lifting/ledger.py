@@ -11,9 +11,10 @@ from tradelift.models import limits
 from tradelift.models.errors import InputError, WrongCode
 from tradelift.models.matrices.bounds import counting_bound, parity_exclusions, three_row_bound
 from tradelift.models.matrices.protograph import Protograph
-from tradelift.models.results.lifting import SavedProof, SolveResult, Verdict, furthest
+from tradelift.models.results.lifting import SavedProof, SolveResult, Verdict
 from tradelift.models.specs.fields import Exponents
 from tradelift.models.specs.instance import Instance
+from tradelift.solver.lifting.saved_proofs import furthest
 from tradelift.solver.verification.code import verify_code
 
 

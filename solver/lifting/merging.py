@@ -3,9 +3,10 @@
 import math
 
 from tradelift.models.errors import InputError
-from tradelift.models.results.lifting import SolveResult, furthest
+from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.instance import Instance
 from tradelift.solver.lifting.account import Account
+from tradelift.solver.lifting.saved_proofs import furthest
 from tradelift.solver.runtime.budget import Budget
 
 

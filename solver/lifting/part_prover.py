@@ -3,10 +3,12 @@
 from functools import partial
 
 from tradelift.models.cycles.conditions import Conditions, cycle_conditions
-from tradelift.models.cycles.parts import Part, independent_parts, sub_bases
+from tradelift.models.cycles.full_bases import FullBase, full_base
+from tradelift.models.cycles.parts import Part, bare_base, independent_parts, sub_bases
 from tradelift.models.cycles.symmetry import Symmetry
+from tradelift.solver.lifting.layouts import PART_EFFORT, Layouts
 from tradelift.solver.lifting.problem import Problem
-from tradelift.solver.lifting.proofs import PART_EFFORT, Proofs
+from tradelift.solver.lifting.proofs import Proofs
 from tradelift.solver.lifting.provers import Prover
 from tradelift.solver.lifting.strategy import Job
 from tradelift.solver.runtime.budget import Budget
@@ -27,6 +29,7 @@ class PartProver(Prover):
         self._problem, self._conditions, self._shards = problem, conditions, shards
         self._chains: list[list[Proofs]] | None = None
         self._favourite: int | None = None
+        self._full_bases: list[FullBase] = []
 
     def next_job(self, budget: Budget) -> Job | None:
         if self._chains is None:
@@ -35,7 +38,10 @@ class PartProver(Prover):
         lifting = next(self._ledger.rising(), None)
         if lifting is None:
             return None
-        smallest = [next((some for some in chain if not some.is_futile(lifting)), None) for chain in self._chains]
+        smallest = [
+            next((some for some in chain if not some.is_futile(lifting) and not self._is_outdone(some, lifting)), None)
+            for chain in self._chains
+        ]
         claims = [
             (proofs.effort(lifting) / (FAVOUR if chain == self._favourite else 1), chain, proofs)
             for chain, proofs in enumerate(smallest)
@@ -53,11 +59,24 @@ class PartProver(Prover):
         ledger = self._ledger
         chains = [[part] for part in independent_parts(self._conditions)] if self._conditions else []
         chains += sub_bases(ledger.graph.base, ledger.spec.girth)
-        self._chains = [
-            [Proofs(ledger, part.name, partial(self._symmetry, part), lambda _: None, self._shards) for part in chain]
-            for chain in chains
-        ]
+        proofs, whole = [[self._proofs_on(part) for part in chain] for chain in chains], bare_base(ledger.graph.base)
+        if full := full_base(whole.graph, ledger.spec.girth):
+            self._full_bases.append(full)
+            # With the list and without pins, ties or requirements, `TreeProver` makes this very search.
+            if self._conditions is None or self._problem.full_base is None:
+                proofs.append([Proofs(ledger, whole.name, Layouts(full), self._shards)])
+        self._chains = proofs
         return PART_EFFORT
+
+    def _proofs_on(self, part: Part) -> Proofs:
+        if full := full_base(part.graph, self._ledger.spec.girth):
+            self._full_bases.append(full)
+        return Proofs(self._ledger, part.name, Layouts(full, partial(self._symmetry, part)), self._shards)
+
+    def _is_outdone(self, proofs: Proofs, lifting: int) -> bool:
+        """The clique search is the quicker for each column more, so it takes only the widest part of some rows."""
+        full = proofs.layouts.full
+        return full is not None and any(full.is_narrower_than(some) and some.fits(lifting) for some in self._full_bases)
 
     def _symmetry(self, part: Part) -> Symmetry | None:
         conditions = cycle_conditions(part.graph, self._ledger.spec.girth)

@@ -19,8 +19,9 @@ from tradelift.solver.lifting.edge_finder import EdgeFinder
 from tradelift.solver.lifting.first_code import first_code_by_edges, first_code_from_list
 from tradelift.solver.lifting.list_finder import ListFinder
 from tradelift.solver.lifting.part_prover import PartProver
+from tradelift.solver.lifting.pieces import ProofPiece
 from tradelift.solver.lifting.problem import ListedProblem, Problem
-from tradelift.solver.lifting.provers import CPSAT_CONDITIONS, CpsatProver, TreeProver
+from tradelift.solver.lifting.provers import CPSAT_CONDITIONS, CpsatProver, PieceProver, TreeProver
 from tradelift.solver.lifting.release import Release
 from tradelift.solver.lifting.scheduler import run_portfolio
 from tradelift.solver.lifting.strategy import Strategy
@@ -63,6 +64,8 @@ ones at girth 8, and the plain search on few."""
 OUTRUN_CONDITIONS, OUTRUN_WEIGHT = 10_000, 8.0
 """On a full base past girth 8 with more than OUTRUN_CONDITIONS, the column search's share is multiplied by
 OUTRUN_WEIGHT. No other finder beats it there, and the provers end only the first few N."""
+EXHAUSTIVE_WEIGHT = 10.0
+"""Under `--engine exhaustive` the share of the clique search is multiplied by this, since a proof is what is wanted."""
 CPSAT_ALONE = 3.0, 0.0
 """The share and delay of CP-SAT's prover under `--engine cpsat`, where it does better than CP-SAT's finder."""
 CPSAT_SUITED, CPSAT_UNSUITED = (0.7, 1.0), (0.03, 20.0)
@@ -72,11 +75,11 @@ SUBSTITUTIONS_DELAY, TREE_DELAY, PARTS_DELAY = 0.05, 0.1, 0.3
 
 
 class Portfolio:
-    """One run on an account."""
+    """One run on an account. Given a piece of a proof, it proves only that, and ends with it."""
 
-    def __init__(self, account: Account, seed: int, budget: Budget) -> None:
+    def __init__(self, account: Account, seed: int, budget: Budget, piece: ProofPiece | None = None) -> None:
         self._account, self._ledger, self._settings, self._budget = account, account.ledger, account.settings, budget
-        self._problem = Problem(account.ledger, seed, account.requirements)
+        self._problem, self._piece = Problem(account.ledger, seed, account.requirements), piece
         self._forced = self._settings.structure not in ("auto", "none")
         self._full = bool((self._ledger.graph.base == 1).all())
 
@@ -189,7 +192,7 @@ class Portfolio:
         if not self._forced:
             strategies.append(ListFinder(problem, lambda: [None], engines, start, PLAIN_SHARE))
             if engine in ("auto", "exhaustive"):
-                strategies.append(TreeProver(problem, workers, TREE_DELAY))
+                strategies.append(self._tree_prover(problem))
                 strategies.append(PartProver(problem, problem.conditions, workers, PARTS_DELAY))
             if engine == "cpsat":
                 strategies.append(CpsatProver(problem, *CPSAT_ALONE))
@@ -201,6 +204,15 @@ class Portfolio:
             arguments = engines, start, SUBSTITUTIONS_SHARE, SUBSTITUTIONS_DELAY
             strategies.append(ListFinder(problem, lambda: families(problem.symmetry, structure), *arguments))
         return strategies
+
+    def _tree_prover(self, problem: ListedProblem) -> Strategy:
+        if self._piece is not None:
+            prover: Strategy = PieceProver(problem, self._piece)
+        else:
+            prover = TreeProver(problem, self._settings.workers, 0.0 if problem.full_base else TREE_DELAY)
+        if self._settings.engine == "exhaustive" and problem.full_base:
+            prover.weight = EXHAUSTIVE_WEIGHT
+        return prover
 
     def _compiled(self, group: str, meanwhile: Sequence[Strategy] = ()) -> bool:
         """Load a group of kernels, and go on with other work if it must be compiled. False if the run ends first."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tradelift.models.arrays import Ints, Sparse
 from tradelift.models.cycles.conditions import Conditions
+from tradelift.models.cycles.full_bases import FullBase, full_base
 from tradelift.models.cycles.symmetry import Symmetry
 from tradelift.solver.engines.attempt import WORK_PER_SECOND, Wanted
 from tradelift.solver.lifting.ledger import Ledger
@@ -29,6 +30,11 @@ class Problem:
     def screened(self) -> bool:
         """Whether a solution of the cycle conditions may still violate a requirement."""
         return not all(requirement.only_cycles for requirement in self.requirements)
+
+    @property
+    def full_base(self) -> FullBase | None:
+        """The base as the clique search takes it. That knows no requirement, so there is none under any."""
+        return None if self.requirements else full_base(self.ledger.graph, self.ledger.spec.girth)
 
     def wanted(self, lifting: int, budget: Budget) -> Wanted:
         """True while there is time and this N is open."""

@@ -11,7 +11,9 @@ from tradelift.models.cycles.conditions import Conditions
 from tradelift.models.cycles.symmetry import Rules
 from tradelift.models.cycles.system import System, system_at
 from tradelift.solver.engines.attempt import Attempt, Wanted
+from tradelift.solver.lifting.layouts import Layouts
 from tradelift.solver.lifting.ledger import Ledger
+from tradelift.solver.lifting.pieces import NARROW_GAP, ProofPiece
 from tradelift.solver.lifting.problem import ListedProblem
 from tradelift.solver.lifting.proofs import LEAST_EFFORT, Proofs
 from tradelift.solver.lifting.strategy import Job, Strategy
@@ -41,6 +43,8 @@ LEAST_COST, MOST_COST = 0.15, 2.5
 PATIENCE = 30.0
 """The claim has halved when the overdue effort, times the square of the number of open N above, reaches this. With
 many N still open, excluding one more settles nothing."""
+CLIQUES_SHARE = 6.0
+"""The claim of the clique search in a narrow gap, and of a piece of a proof: about three quarters of the time."""
 WIDEST_GAP = 40
 """Open N are counted only up to this many, where the claim is already at its least."""
 
@@ -141,7 +145,13 @@ class TreeProver(Prover):
     def __init__(self, problem: ListedProblem, workers: int, delay: float = 0.0) -> None:
         super().__init__(problem.ledger, delay)
         self._problem, self._workers = problem, workers
-        self._proofs = Proofs(problem.ledger, None, lambda: problem.symmetry, problem.screen, workers)
+        self._layouts = Layouts(problem.full_base, lambda: problem.symmetry, problem.screen)
+        self._proofs = Proofs(problem.ledger, None, self._layouts, workers)
+
+    def share(self) -> float:
+        gap = list(islice(self._ledger.rising(), NARROW_GAP + 1))
+        within_reach = 0 < len(gap) <= NARROW_GAP and self._layouts.by_cliques(gap[-1])
+        return CLIQUES_SHARE if within_reach else super().share()
 
     def next_job(self, budget: Budget) -> Job | None:
         for lifting in islice(self._ledger.rising(), self._workers):
@@ -155,7 +165,36 @@ class TreeProver(Prover):
     def _search(self, lifting: int, number: int, budget: Budget) -> float:
         attempt = self._proofs.search(lifting, number, self._problem.wanted(lifting, budget))
         if attempt.values is not None:
-            self._problem.record(lifting, attempt.values, "exhaustive")
+            self._ledger.record(lifting, self._ledger.graph.exponents(attempt.values % lifting), "exhaustive")
         elif attempt.exhausted:
-            self._exclude(lifting, "exhaustive")
+            self._exclude(lifting, self._name(lifting))
         return attempt.effort
+
+    def _name(self, lifting: int) -> str:
+        return "exhaustive"
+
+
+class PieceProver(TreeProver):
+    """Exhausts one shard at one N, and then ends the run. Other machines have the other shards."""
+
+    def __init__(self, problem: ListedProblem, piece: ProofPiece) -> None:
+        super().__init__(problem, 1)
+        self._piece, self._proofs = piece, Proofs(problem.ledger, None, self._layouts, piece.shards, piece.shard)
+
+    def share(self) -> float:
+        return CLIQUES_SHARE
+
+    def next_job(self, budget: Budget) -> Job | None:
+        lifting = self._piece.lifting
+        if not self._ledger.is_open(lifting) or self._proofs.is_done(lifting, self._piece.shard):
+            budget.stop()
+            return None
+        number = self._proofs.claim(lifting)
+        return None if number is None else partial(self._search, lifting, number, budget)
+
+    def _name(self, lifting: int) -> str:
+        saved = self._ledger.proofs.get((lifting, None))
+        if saved is None or not saved.effort:
+            return "exhaustive"
+        share = max(saved.efforts) / saved.effort
+        return f"exhaustive in {len(saved.positions)} pieces, the largest with {share:.1%} of the work"

@@ -10,6 +10,7 @@ from tradelift.models.specs.settings import Settings, continued
 from tradelift.solver.analysis.code import RANK_SECONDS, RANK_SECONDS_AFTER_CTRL_C, with_size
 from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import build_base
+from tradelift.solver.lifting.pieces import ProofPiece
 from tradelift.solver.lifting.portfolio import Portfolio
 from tradelift.solver.runtime.budget import Background, Budget, supervise
 
@@ -29,10 +30,20 @@ def solve(
     The search continues from `previous`, and `on_progress` sees each improvement, from another thread. It also
     sees the proofs under way every few seconds.
     """
-    settings = settings or Settings()
+    return solve_piece(spec, settings or Settings(), previous, on_progress, None)
+
+
+def solve_piece(
+    spec: Instance,
+    settings: Settings,
+    previous: SolveResult | None,
+    on_progress: Callable[[SolveResult], None] | None,
+    piece: ProofPiece | None,
+) -> SolveResult:
+    """The same, until this piece of a proof is done."""
     budget = Budget(settings.time_limit)
     earlier = previous.search_seconds if previous else 0.0
-    results = (result.after(earlier + budget.elapsed) for result in _results(spec, settings, previous, budget))
+    results = (result.after(earlier + budget.elapsed) for result in _results(spec, settings, previous, budget, piece))
 
     def finish(result: SolveResult) -> SolveResult:
         return with_size(
@@ -52,13 +63,15 @@ def solve_within(spec: Instance, settings: Settings, budget: Budget) -> SolveRes
     return supervise(own, _results(spec, settings, None, own), lambda result: result)
 
 
-def _results(spec: Instance, settings: Settings, previous: SolveResult | None, budget: Budget) -> Iterator[SolveResult]:
+def _results(
+    spec: Instance, settings: Settings, previous: SolveResult | None, budget: Budget, piece: ProofPiece | None = None
+) -> Iterator[SolveResult]:
     if previous is None or (previous.base_cut_short and spec.same_but_for_lifting(previous.spec)):
         account = Account(spec, settings, build_base(spec, budget))
     else:
         account = Account.continuing(spec, settings, previous, wanted=budget.running)
     seed = continued(settings, previous.search_seconds if previous else 0.0).seed
-    ledger, search = account.ledger, Portfolio(account, seed, budget)
+    ledger, search = account.ledger, Portfolio(account, seed, budget, piece)
     yield account.result(budget.elapsed)
     conditions = account.conditions_or_proof(budget) if search.lists_first else None
     if conditions is not None or (not search.lists_first and account.is_possible()):

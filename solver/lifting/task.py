@@ -1,9 +1,8 @@
-"""`solve` as a task. A piece of an instance is one N."""
+"""`solve` as a task. A piece of an instance is one N, or one shard of the proof at an N."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import chain
 
 from tradelift.models.errors import WrongCode
 from tradelift.models.results.lifting import SolveResult
@@ -12,7 +11,7 @@ from tradelift.models.specs.settings import Settings
 from tradelift.solver.analysis.code import Code, lifted_code, with_size
 from tradelift.solver.lifting.check import check_solved, verified_girth
 from tradelift.solver.runtime.budget import Budget
-from tradelift.solver.tasks.contract import Details, Task, lifted_details
+from tradelift.solver.tasks.contract import Details, Piece, Task, lifted_details
 from tradelift.solver.verification.audit import Audit
 from tradelift.solver.verification.requirements import verify_requirements
 
@@ -70,18 +69,35 @@ class Solve(Task[SolveResult]):
             return False
         return True
 
-    def open_pieces(self, result: SolveResult) -> list[int] | None:
-        """From both ends of the open interval, and the least N last, since the main search is proving that one."""
-        if result.settled or result.base_cut_short:
-            return None
-        allowed = result.spec.lifting.allowed() if result.spec.lifting.fixed is None else []
-        spans = (range(verdict.first, verdict.last + 1) for verdict in result.verdicts if verdict.verdict == "open")
-        liftings = [lifting for lifting in chain.from_iterable(spans) if lifting in allowed]
-        ends = chain.from_iterable(zip(liftings[:0:-1], liftings[1:], strict=True))
-        return list(dict.fromkeys([*ends, *liftings[:1]]))
+    def is_divided(self, spec: Instance, settings: Settings, result: SolveResult | None) -> bool:
+        from tradelift.solver.lifting.pieces import has_hard_proof
 
-    def piece(self, spec: Instance, piece: int) -> Instance:
-        return spec.model_copy(update={"lifting": spec.lifting.model_copy(update={"fixed": piece})})
+        proves = settings.engine in ("auto", "exhaustive") and settings.structure in ("auto", "none")
+        return proves and result is not None and has_hard_proof(result)
+
+    def open_pieces(self, result: SolveResult, workers: int) -> Sequence[Piece]:
+        from tradelift.solver.lifting.pieces import proof_pieces
+
+        return () if result.settled else proof_pieces(result, workers)
+
+    def side_pieces(self, result: SolveResult) -> Sequence[Piece] | None:
+        from tradelift.solver.lifting.pieces import single_liftings
+
+        return None if result.settled or result.base_cut_short else single_liftings(result)
+
+    def run_piece(
+        self, spec: Instance, piece: Piece, settings: Settings, previous: SolveResult | None, on_progress: Progress
+    ) -> SolveResult:
+        from tradelift.solver.lifting.pieces import ProofPiece
+        from tradelift.solver.lifting.solve import solve_piece
+
+        if isinstance(piece, int):
+            fixed = spec.model_copy(update={"lifting": spec.lifting.model_copy(update={"fixed": piece})})
+            return self.search(fixed, settings, previous, on_progress)
+        shard = ProofPiece(*piece)
+        # The finders go on beside each piece, and should not all make the same choices.
+        settings = settings.model_copy(update={"seed": (settings.seed + shard.shard) % 2**31})
+        return solve_piece(spec, settings, previous, on_progress, shard)
 
     def as_whole(self, result: SolveResult, spec: Instance) -> SolveResult:
         from tradelift.solver.lifting.merging import restated

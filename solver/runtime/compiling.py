@@ -21,10 +21,10 @@ from tradelift.solver.runtime.child import line_to_parent, start_module
 from tradelift.solver.runtime.clock import clock
 from tradelift.solver.runtime.notices import notify
 
-SHARED = ("__init__", "jit", "lanes", "check_nodes", "frames", "residues", "evolution")
+SHARED = ("__init__", "jit", "lanes", "words", "check_nodes", "frames", "residues", "evolution")
 """The modules there that hold no kernel."""
 NAMED = {
-    "lifting": ("local", "program", "tree"),
+    "lifting": ("local", "program", "tree", "cliques"),
     "orders": ("swaps",),
     "decoder": ("decode", "noise"),
     "optimizing": ("walks", "paths", "anneal", "ears", "refine", "branch"),

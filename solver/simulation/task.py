@@ -12,7 +12,7 @@ from tradelift.solver.analysis.code import Code
 from tradelift.solver.simulation import pieces
 from tradelift.solver.simulation.curves import check_counts, digest_of, resumed, with_points
 from tradelift.solver.simulation.instances import code_of, result_of
-from tradelift.solver.tasks.contract import Details, Task
+from tradelift.solver.tasks.contract import Details, Piece, Task
 from tradelift.solver.verification.audit import Audit
 
 
@@ -61,14 +61,21 @@ class Simulate(Task[SimulateResult]):
             return _for_instance(result, spec) if isinstance(spec, SimulateInstance) else None
         return None
 
-    def is_divided(self, spec: Instance) -> bool:
+    def is_divided(self, spec: Instance, settings: Settings, result: SimulateResult | None) -> bool:
         return isinstance(spec, SimulateInstance) and spec.simulate.method == "counting"
 
-    def open_pieces(self, result: SimulateResult) -> list[int] | None:
-        return pieces.open_pieces(result) if self.is_divided(result.spec) else None
+    def open_pieces(self, result: SimulateResult, workers: int) -> list[int]:
+        return pieces.open_pieces(result)
 
-    def piece(self, spec: Instance, piece: int) -> Instance:
-        return spec.model_copy(update={"piece": piece})
+    def run_piece(
+        self,
+        spec: Instance,
+        piece: Piece,
+        settings: Settings,
+        previous: SimulateResult | None,
+        on_progress: Callable[[SimulateResult], None],
+    ) -> SimulateResult:
+        return self.continued(spec.model_copy(update={"piece": piece}), settings, previous, on_progress)
 
     def as_whole(self, result: SimulateResult, spec: Instance) -> SimulateResult:
         return result.model_copy(update={"spec": spec})

@@ -15,6 +15,8 @@ from tradelift.solver.runtime.budget import Budget
 from tradelift.solver.verification.audit import Audit
 
 Found = TypeVar("Found", bound=Result)
+Piece = int | tuple[int, ...]
+"""Names a part of an instance's work."""
 
 
 @dataclass(frozen=True)
@@ -106,17 +108,28 @@ class Task(ABC, Generic[Found]):
         """Whether this code from elsewhere meets the result's spec, and is better than the result's own."""
         return False
 
-    def is_divided(self, spec: Instance) -> bool:
-        """Whether its pieces make up all of its work, so that a cluster runs nothing else. Piece 0 is the first."""
+    def is_divided(self, spec: Instance, settings: Settings, result: Found | None) -> bool:
+        """Whether from here on a cluster should run only its `open_pieces`. Without a result, it runs piece 0."""
         return False
 
-    def open_pieces(self, result: Found) -> list[int] | None:
-        """The pieces that idle workers should take, in this order; None if they cannot help, even with other seeds."""
+    def open_pieces(self, result: Found, workers: int) -> Sequence[Piece]:
+        """Those that make up the rest of a divided instance's work, in the order in which to take them."""
+        return ()
+
+    def side_pieces(self, result: Found) -> Sequence[Piece] | None:
+        """Those for idle workers beside the whole search; None if they cannot help, even with other seeds."""
         return None
 
-    def piece(self, spec: Instance, piece: int) -> Instance:
-        """The instance of one of the `open_pieces`."""
-        return spec
+    def run_piece(
+        self,
+        spec: Instance,
+        piece: Piece,
+        settings: Settings,
+        previous: Found | None,
+        on_progress: Callable[[Found], None],
+    ) -> Found:
+        """As `continued`, for one of its pieces."""
+        return self.continued(spec, settings, previous, on_progress)
 
     def as_whole(self, result: Found, spec: Instance) -> Found:
         """The result of a piece, as a result of the instance that it is a piece of."""

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.solver.test_proofs import prove
 from tests.support import COMMAND, array_code, full, wait_for
 from tradelift.models import Settings, SimulationSpec
 from tradelift.solver import batch, load_result, save, simulate, solve
@@ -96,6 +97,28 @@ def test_the_frames_of_a_point_spread_over_the_workers_and_a_lost_one_changes_no
     assert load_result(out / "long.result.json").simulation.codes[0].points == alone.codes[0].points
 
 
+def test_one_proof_spreads_over_the_workers_and_a_killed_one_costs_only_its_piece(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("tradelift.solver.lifting.pieces.HARD_EFFORT", 0)
+    monkeypatch.setattr("tradelift.solver.lifting.pieces.PIECES_PER_WORKER", 3)
+    monkeypatch.setattr("tradelift.solver.batches.run.HELP_AFTER", 0)
+    spec, out = full(3, 10, 8, lifting={"fixed": 33}), tmp_path / "out"
+    save(prove(spec, None, 1, 1), tmp_path / "proof.json")
+    workers = {name: cluster.worker(name) for name in "ab"}
+
+    def finished():
+        proofs = [proof for path in out.glob("*.result.json") for proof in load_result(path).proofs]
+        return [not at for proof in proofs if proof.part is None for at in proof.positions]
+
+    with distributed.Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=90)
+        run = Background(lambda: batch([tmp_path / "proof.json"], out, scheduler=cluster.address))
+        wait_for(lambda: any(finished()) and sum(map(bool, client.processing().values())) == 2)
+        workers["a"].kill()
+        assert not all(finished())
+    assert run.result().rows[0].status == "infeasible"
+    assert "exhaustive in 6 pieces" in load_result(out / "proof.result.json").reason
+
+
 def test_the_scheduler_forgets_the_progress_of_a_run(monkeypatch, request, tmp_path):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__EVENTS_CLEANUP_DELAY", "10ms")
     cluster = request.getfixturevalue("cluster")
@@ -114,9 +137,9 @@ def test_helpers_take_other_n_and_other_seeds():
     result = solve(full(4, 12, 8), Settings(time_limit=0.5))
     liftings, taken = range(result.lower_bound, result.lifting), []
     for number in range(4):
-        request, piece = helper_request(result, Settings(), taken, number)
-        assert (request.settings.seed, request.spec.lifting.fixed) == (number + 1, piece)
-        taken.append(piece)
+        request = helper_request(result, Settings(), taken, number)
+        assert request.settings.seed == number + 1
+        taken.append(request.piece)
     assert taken == [liftings[-1], None, liftings[1], liftings[-2]]
 
 

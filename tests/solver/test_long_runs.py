@@ -163,13 +163,13 @@ def test_pieces_that_come_late_twice_or_never_give_the_counts_of_one_run(monkeyp
     task, chance, settings = task_named("simulate"), random.Random(seed), Settings(seed=seed, workers=1)
 
     def work(piece, known):
-        return task.as_whole(task.continued(task.piece(spec, piece), settings, known, lambda _: None), spec)
+        return task.as_whole(task.run_piece(spec, piece, settings, known, lambda _: None), spec)
 
     known, on_the_way, most_ahead = work(0, None), [], 0
     while not known.settled:
-        on_the_way += [work(chance.choice(task.open_pieces(known)[:8]), known)] * chance.choice([0, 1, 2])
+        on_the_way += [work(chance.choice(task.open_pieces(known, 1)[:8]), known)] * chance.choice([0, 1, 2])
         while on_the_way and chance.random() < 0.5:
             known = task.merged(known, on_the_way.pop(chance.randrange(len(on_the_way))))
             most_ahead = max(most_ahead, len(known.ahead))
     assert known.simulation.codes[0].points == simulate([CODE], spec.simulate, settings).codes[0].points
-    assert (known.ahead, task.open_pieces(known), most_ahead > 0) == ([], [], True)
+    assert (known.ahead, task.open_pieces(known, 1), most_ahead > 0) == ([], [], True)

@@ -1,5 +1,8 @@
 """Exclusions by parts of a base, and proofs that are saved and continued."""
 
+import random
+import re
+
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
@@ -22,8 +25,10 @@ from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import Base, build_base
 from tradelift.solver.lifting.merging import merged
 from tradelift.solver.lifting.part_prover import PartProver
+from tradelift.solver.lifting.pieces import proof_pieces
 from tradelift.solver.lifting.problem import ListedProblem, Problem
-from tradelift.solver.lifting.provers import TreeProver
+from tradelift.solver.lifting.provers import PieceProver, TreeProver
+from tradelift.solver.lifting.saved_proofs import sealed
 from tradelift.solver.runtime.budget import Budget
 
 ONE = Settings(workers=1, time_limit=60)
@@ -123,6 +128,7 @@ def prove(spec, previous, workers, jobs):
         full(3, 5, 8, lifting={"fixed": 12}),
         full(3, 5, 8, lifting={"fixed": 13}),
         full(3, 4, 8, lifting={"fixed": 10}, min_distance=12),
+        full(3, 4, 8, lifting={"fixed": 8}),
     ],
 )
 def test_short_runs_with_any_workers_end_as_one_long_run(spec, monkeypatch):
@@ -158,6 +164,52 @@ def test_a_batch_keeps_the_proof_that_came_furthest(monkeypatch):
     early = prove(spec, None, 1, 1)
     late = prove(spec, early, 1, 2)
     assert merged(early, late).proofs == merged(late, early).proofs == late.proofs != early.proofs
+
+
+def piece_of(spec, known, piece):
+    """One job of a piece in a run of its own."""
+    account = Account.continuing(spec, ONE, known)
+    conditions = account.conditions_or_proof(Budget())
+    problem = ListedProblem(account.ledger, 0, account.requirements, conditions, Symmetry(conditions))
+    PieceProver(problem, piece).next_job(Budget())()
+    return SolveResult.model_validate_json(account.result(0).model_dump_json())
+
+
+@pytest.mark.parametrize("by_tree", [False, True])
+@pytest.mark.parametrize("lifting", [17, 18])
+def test_pieces_that_come_late_twice_or_never_settle_an_n_only_together(by_tree, lifting, monkeypatch):
+    monkeypatch.setattr(proofs, "SHARD_EFFORT", 1e-6)
+    monkeypatch.setattr(exhaustive, "SPLIT_NODES", 100)
+    if by_tree:
+        monkeypatch.setattr("tradelift.models.cycles.full_bases.GIRTHS", {})
+    spec, chance = full(3, 6, 8, lifting={"fixed": lifting}), random.Random(lifting)
+    known, on_the_way, done, workers = prove(spec, None, 1, 1), [], set(), 1
+    monkeypatch.setattr(proofs, "SHARD_EFFORT", 2e-3)
+    while not known.settled:
+        piece = chance.choice(proof_pieces(known, workers))
+        on_the_way += [(piece, piece_of(spec, known, piece))] * chance.choice([0, 1, 2])
+        while on_the_way and chance.random() < 0.6:
+            piece, new = on_the_way.pop(chance.randrange(len(on_the_way)))
+            if new.settled or not new.proofs[0].positions[piece.shard]:
+                done |= set(range(piece.shard, 16, piece.shards))
+            known, workers = merged(known, new), 1 + bool(done)
+    assert known.lifting == (18 if lifting == 18 else None)
+    if known.lifting is None:
+        assert done == set(range(16))
+        assert re.search(r"exhaustive in 16 pieces, the largest with \d+\.\d% of the work", known.reason)
+
+
+def test_pieces_of_another_search_or_with_a_broken_seal_count_for_nothing(monkeypatch):
+    monkeypatch.setattr(proofs, "SHARD_EFFORT", 1e-6)
+    spec = full(3, 6, 8, lifting={"fixed": 18})
+    started = prove(spec, None, 2, 1)
+    (own,) = started.proofs
+    monkeypatch.undo()
+    for proof in (sealed(18, None, "other", [[], []], [9.0, 9.0]), own.model_copy(update={"positions": [[], []]})):
+        known = merged(started, started.model_copy(update={"proofs": [proof]}))
+        while not known.settled:
+            known = merged(known, piece_of(spec, known, proof_pieces(known, 1)[0]))
+        assert known.lifting == 18
 
 
 def test_a_continued_run_goes_on_with_its_proof():
