@@ -10,10 +10,10 @@ GIRTHS = {1: (8, 10, 12), 2: (8,)}
 """By the weight of the cells. Past these a full base has an inevitable cycle."""
 FEWEST_COLUMNS = {1: 5, 2: 4}
 """By the weight of the cells. With fewer, the tree search ends before the lists of columns have paid for themselves."""
-MOST_COLUMNS = 3_000_000
-"""Of the possible columns at one N, which are all listed."""
-MOST_WORDS = 30_000_000
-"""Of the index of those columns by their forms: 240 MB."""
+MOST_COLUMNS = 32
+"""Each has tables of its own, and no search of a wider base ends."""
+LARGEST_LIFTING = {(2, 1): 2000, (3, 1): 256, (4, 1): 64, (5, 1): 34, (2, 2): 100}
+"""By the rows and the weight. All possible columns are listed and indexed, which here takes some hundred MB."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,7 @@ class FullBase:
 
     def fits(self, modulus: int) -> bool:
         """Whether the tables stay within memory."""
-        columns: int = modulus ** (self.rows * self.weight - 1)
-        if columns > MOST_COLUMNS:
-            return False
-        distinct: int = columns // self.weight**self.rows
-        return len(self.sums.forms) * 2 * modulus * distinct <= 64 * MOST_WORDS
+        return modulus <= LARGEST_LIFTING.get((self.rows, self.weight), 0)
 
     def is_narrower_than(self, other: "FullBase") -> bool:
         """Whether the other is this base with more columns."""
@@ -54,6 +50,6 @@ def full_base(graph: Protograph, girth: int) -> FullBase | None:
     (rows, columns), weight = sorted(graph.base.shape), int(graph.base.max())
     if graph.moves is not None or graph.pins or (graph.base != weight).any() or girth not in GIRTHS.get(weight, ()):
         return None
-    if rows < 2 or columns < FEWEST_COLUMNS[weight]:
+    if rows < 2 or not FEWEST_COLUMNS[weight] <= columns <= MOST_COLUMNS:
         return None
     return FullBase(rows, columns, weight, girth, graph.base.shape[0] > graph.base.shape[1])

@@ -43,7 +43,7 @@ class Seeds:
         codes, self._numbers = np.unique(least, return_inverse=True)
         self.shifts: Ints = every[codes]
         """Of each column. Those that differ only in the order within cells count once."""
-        self.values = (self.shifts @ sums.forms.T % modulus).astype(np.uint16)
+        self.values = np.column_stack([(self.shifts @ form % modulus).astype(np.uint16) for form in sums.forms])
         """Of each column and form."""
         self._by_form = np.ascontiguousarray(self.values[:, : sums.half].T)
         self._ranks, self.representatives = self._ranked()

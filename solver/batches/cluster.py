@@ -10,16 +10,23 @@ left, and would keep any other for as long as it lives.
 import logging
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from tradelift.models.errors import InputError
 from tradelift.solver.batches.pool import Pool, PoolLost
 from tradelift.solver.batches.worker import Message, Request, run_request
 from tradelift.solver.runtime.notices import notify
+from tradelift.solver.runtime.sources import source_digest
 
 CONNECT_SECONDS = 10
 ANSWER_SECONDS = 60
 """A scheduler that is silent for so long counts as lost. A busy one can take seconds."""
+PACKAGE = Path(__file__).parents[2]
+SOURCE = source_digest(
+    *(path for part in ("models", "solver") for path in sorted((PACKAGE / part).rglob("*.py"), key=Path.as_posix))
+)
+"""A worker with other code is refused: it would start a divided proof again, and so undo the others' pieces."""
 
 
 class ClusterPool(Pool):
@@ -64,7 +71,7 @@ class ClusterPool(Pool):
     def start(self, ticket: int, request: Request) -> None:
         key = f"tradelift-{self._topic}-{ticket}"
         try:
-            future = self._client.submit(_run, request.encode(), ticket, self._topic, key, key=key)
+            future = self._client.submit(_run, request.encode(), ticket, self._topic, key, SOURCE, key=key)
         except Exception:
             if self._connected():
                 raise
@@ -118,11 +125,13 @@ class ClusterPool(Pool):
             self.messages.put((ticket, message))
 
 
-def _run(request: str, ticket: int, topic: str, key: str) -> tuple[str, str]:
+def _run(request: str, ticket: int, topic: str, key: str, source: str) -> tuple[str, str]:
     """On a worker. Dask cannot stop a running task, so the task looks whether anyone still wants it."""
     from distributed import get_worker
 
     worker = get_worker()
+    if source != SOURCE:
+        return "error", f"the worker {worker.name} runs another release of tradelift; install this one, and restart it"
 
     def leaving() -> bool:
         return worker.status.name in ("closing", "closed")

@@ -3,7 +3,6 @@
 import hashlib
 import math
 from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 
@@ -13,9 +12,11 @@ from tradelift.models.cycles import seeds as seeds_module
 from tradelift.models.cycles.full_bases import FullBase
 from tradelift.models.cycles.seeds import Seeds
 from tradelift.solver.engines.attempt import SLICE, WORK_PER_SECOND, Attempt, Wanted
-from tradelift.solver.kernels import cliques
+from tradelift.solver.kernels import cliques, words
 from tradelift.solver.kernels.jit import Array
+from tradelift.solver.runtime.sources import source_digest
 
+SOURCE = source_digest(__file__, *(module.__file__ for module in (cliques, words, seeds_module, sums_module)))
 MOST_COLOURED = 4096
 """A longer list is not coloured: its table would leave the cache, and a few colours would cover little of it."""
 KEPT_SEEDS = 16
@@ -45,11 +46,8 @@ class CliquePlan:
 
     def fingerprint(self) -> str:
         """A hash of all that decides which nodes the shards see."""
-        digest = hashlib.sha256(repr((self.base, self.modulus, MOST_COLOURED)).encode())
-        for source in (cliques.__file__, seeds_module.__file__, sums_module.__file__, __file__):
-            digest.update(Path(source).read_bytes())
-        digest.update(repr(self.seeds.representatives.tolist()).encode())
-        return digest.hexdigest()
+        tables = self.sums.forms.tolist(), self.sums.conditions, self.seeds.representatives.tolist()
+        return hashlib.sha256(repr((SOURCE, self.base, self.modulus, MOST_COLOURED, tables)).encode()).hexdigest()
 
 
 class CliqueShard:
@@ -132,7 +130,7 @@ def _room(plan: CliquePlan) -> cliques.State:
     """Enough for a list of all columns at each depth. Only what a search touches takes memory."""
     depths, half, size = plan.base.columns, plan.sums.half, len(plan.seeds.shifts)
     slots = 2 * half * cliques.stride(plan.modulus)
-    words, coloured, spare = math.ceil(size / 64), min(size, MOST_COLOURED), cliques.SPARE
+    length, coloured, spare = math.ceil(size / 64), min(size, MOST_COLOURED), cliques.SPARE
 
     def bits(*shape: int) -> Array:
         return np.zeros((*shape[:-1], shape[-1] + spare), np.uint64)
@@ -143,15 +141,15 @@ def _room(plan: CliquePlan) -> cliques.State:
         chosen=np.zeros(depths, np.int64),
         sizes=np.zeros(depths, np.int64),
         lists=np.zeros((depths, size), np.uint32),
-        branches=bits(depths, words),
-        spared=bits(depths, words),
-        by_value=bits(depths, slots // 2 * words),
+        branches=bits(depths, length),
+        spared=bits(depths, length),
+        by_value=bits(depths, slots // 2 * length),
         by_member=bits(depths, coloured * math.ceil(coloured / 64)),
         rotations=np.zeros((half, slots), np.uint32),
         heights=np.zeros((depths, half), np.int32),
         stacked=np.zeros((half, slots), bool),
-        having=bits(slots * words),
-        fitting=bits(words),
-        rest=bits(words),
-        room=bits(words),
+        having=bits(slots * length),
+        fitting=bits(length),
+        rest=bits(length),
+        room=bits(length),
     )

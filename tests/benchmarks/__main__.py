@@ -9,6 +9,7 @@ from pathlib import Path
 from tests.benchmarks import (
     batches,
     certificates,
+    cliques,
     codes,
     constructing,
     coupling,
@@ -33,6 +34,7 @@ SUITES = {
     "startup": startup.startup,
     "published": lifting.published,
     "proofs": lifting.proofs,
+    "exclusions": cliques.exclusions,
     "requirements": requirements.requirements,
     "certificates": certificates.certificates,
     "scale": lifting.scale,

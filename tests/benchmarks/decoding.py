@@ -5,14 +5,13 @@ import re
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 
 import numpy as np
 from scipy import sparse
 
-from tests.benchmarks.measure import Line
-from tests.support import CODE_FILES, ROOT, decode_frames, ldpc_frame_errors, public_codes, received_llrs
+from tests.benchmarks.measure import Line, earlier_commit
+from tests.support import CODE_FILES, decode_frames, ldpc_frame_errors, public_codes, received_llrs
 from tradelift.models import Settings, SimulationSpec
 from tradelift.models.specs.decoder import DecoderSpec
 from tradelift.solver import Code, load_code, simulate
@@ -98,10 +97,7 @@ def speed(peer=None):
         command = [sys.executable, "-c", TIMING, WIMAX, *map(str, arguments)]
         return float(subprocess.check_output(command, env=os.environ | variables, stderr=subprocess.DEVNULL))
 
-    with tempfile.TemporaryDirectory() as folder:
-        files = subprocess.check_output(["git", "archive", "--prefix=tradelift/", FLOATS_ONLY], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
-        earlier = {"PYTHONPATH": folder, "TRADELIFT_CACHE": f"{folder}/cache"}
+    with earlier_commit(FLOATS_ONLY) as earlier:
         runs = [
             (timed(1, 10**6, **earlier), timed(1, 2 * 10**6), timed(1, 5 * 10**6, "6,6,8"), timed(2, 10**7, "6,6,8"))
             for _ in range(REPEATS)

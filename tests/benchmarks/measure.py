@@ -3,10 +3,12 @@
 import json
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
 from typing import NamedTuple
 
-from tests.support import COMMAND
+from tests.support import COMMAND, ROOT
 from tradelift.models import Settings
 from tradelift.solver.runtime.budget import stoppable
 
@@ -33,13 +35,22 @@ class Process(NamedTuple):
     json: dict | None
 
 
-def process(*arguments, command=COMMAND):
+def process(*arguments, command=COMMAND, env=None):
     """A command as a whole process: wall time, and the peak memory of its largest process."""
     done = subprocess.run(
-        [sys.executable, "-c", LAUNCHER, *command, *map(str, arguments)], capture_output=True, text=True
+        [sys.executable, "-c", LAUNCHER, *command, *map(str, arguments)], capture_output=True, text=True, env=env
     )
     seconds, megabytes, code = map(float, done.stderr.split())
     return Process(seconds, megabytes, int(code), json.loads(done.stdout) if done.stdout.startswith("{") else None)
+
+
+@contextmanager
+def earlier_commit(commit):
+    """The environment variables under which a process runs that commit of this repository."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = subprocess.check_output(["git", "archive", "--prefix=tradelift/", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+        yield {"PYTHONPATH": folder, "TRADELIFT_CACHE": f"{folder}/cache"}
 
 
 def until(search, spec, reached, seconds, seed=0):

@@ -1,7 +1,5 @@
 """The clique search against brute force, with and without each of its reductions."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -12,9 +10,9 @@ from tests.support import codes_of, full
 from tradelift.models import Pin, Settings
 from tradelift.models.cycles.conditions import cycle_conditions
 from tradelift.models.cycles.full_bases import FullBase, full_base
-from tradelift.models.cycles.seeds import Seeds
+from tradelift.models.cycles.seeds import Seed, Seeds
 from tradelift.models.matrices.protograph import Protograph
-from tradelift.solver import solve
+from tradelift.solver import load_instance, solve
 from tradelift.solver.engines import cliques
 
 EXHAUSTIVE = Settings(workers=1, engine="exhaustive", time_limit=60)
@@ -109,12 +107,40 @@ def test_it_finds_exactly_the_codes_within_a_list(base, lifting, size, monkeypat
         old, new = classes.extended(shifts[expected], shifts[listed], lifting, base.girth)
         rising = (listed[new] > expected[old, -1]) | (added == 0)
         expected = np.column_stack([expected[old], listed[new]])[rising]
-    plan.seed = lambda rank: replace(seed, fitting=listed, firsts=np.arange(size))
-    shard, found = plan.shard(0, 1), []
-    assert shard.move_to([last, 0])
+    for most in (cliques.MOST_COLOURED, size // 8):
+        monkeypatch.setattr(cliques, "MOST_COLOURED", most)
+        assert found_within(plan, seed.columns, listed) == sorted(np.sort(expected).tolist()) != []
+
+
+def found_within(plan, first, listed):
+    """The codes that begin with these columns and take the others from this list."""
+    seed = Seed(first, listed, np.arange(len(listed)), np.ones(len(plan.seeds.shifts), bool))
+    plan.seed, shard, found = lambda rank: seed, plan.shard(0, 1), []
+    assert shard.move_to([len(plan.seeds.representatives) - 1, 0])
     while (attempt := shard.run(10.0, always)).values is not None:
         found.append(sorted(attempt.values.tolist()))
-    assert sorted(found) == sorted(np.sort(expected).tolist()) != []
+    return sorted(found)
+
+
+@pytest.mark.parametrize("name", ["full-3x12-g8", "full-4x9-g8", "full-3x8-g10", "full-3x6-g12", "double-2x4-g8"])
+def test_no_clash_hides_a_large_code(name):
+    spec = load_instance(name)
+    lifting, base = spec.code.lifting, full_base(Protograph(np.array(spec.base.matrix)), spec.girth)
+    plan, columns = cliques.CliquePlan(base, lifting), np.array(spec.code.exponents).transpose(1, 0, 2)
+    numbers = plan.seeds._number(columns.reshape(base.columns, -1))
+    seeded = 3 - base.weight
+    assert found_within(plan, numbers[:seeded].tolist(), numbers[seeded:]) == [sorted(numbers.tolist())]
+
+
+def test_the_fingerprint_tells_searches_apart(monkeypatch):
+    def fingerprint(columns=5, girth=8, lifting=13):
+        return cliques.CliquePlan(FullBase(3, columns, 1, girth), lifting).fingerprint()
+
+    seen = {fingerprint(), fingerprint(), fingerprint(columns=6), fingerprint(girth=10), fingerprint(lifting=14)}
+    for name, value in (("MOST_COLOURED", 20), ("SOURCE", "another")):
+        monkeypatch.setattr(cliques, name, value)
+        seen.add(fingerprint())
+    assert len(seen) == 6
 
 
 @pytest.mark.parametrize(("base", "lifting"), [(FullBase(3, 6, 1, 8), 18), (FullBase(2, 2, 2, 8), 32)], ids=str)
@@ -178,5 +204,5 @@ def test_it_stands_aside_for_ties_and_for_other_bases():
         Protograph(np.triu(ones)),
         Protograph(ones + np.eye(3, 6, dtype=int)),
     )
-    assert [full_base(graph, 8) for graph in others] == [None] * 3
+    assert [full_base(graph, 8) for graph in (*others, Protograph(np.ones((3, 256), int)))] == [None] * 4
     assert full_base(Protograph(ones), 8) == FullBase(3, 6, 1, 8)

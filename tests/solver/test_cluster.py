@@ -119,7 +119,7 @@ def test_one_proof_spreads_over_the_workers_and_a_killed_one_costs_only_its_piec
     assert "exhaustive in 6 pieces" in load_result(out / "proof.result.json").reason
 
 
-def test_the_scheduler_forgets_the_progress_of_a_run(monkeypatch, request, tmp_path):
+def test_the_scheduler_forgets_a_run_and_another_release_is_refused(monkeypatch, request, tmp_path):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__EVENTS_CLEANUP_DELAY", "10ms")
     cluster = request.getfixturevalue("cluster")
     cluster.worker("a")
@@ -131,6 +131,9 @@ def test_the_scheduler_forgets_the_progress_of_a_run(monkeypatch, request, tmp_p
             return all(isinstance(event, dict) for event in events)
 
         wait_for(is_forgotten, 20)
+    monkeypatch.setattr("tradelift.solver.batches.cluster.SOURCE", "another")
+    (row,) = batch(["base-2x3"], tmp_path / "refused", scheduler=cluster.address).rows
+    assert (row.status, "the worker a runs another release" in row.note) == ("error", True)
 
 
 def test_helpers_take_other_n_and_other_seeds():

@@ -86,7 +86,7 @@ def test_independent_parts_together_decide_as_the_whole(pinned):
 
 
 @pytest.mark.parametrize(("shape", "lifting", "shards"), [((3, 4), 11, 1), ((3, 5), 15, 3), ((3, 5), 12, 2)])
-def test_shards_moved_to_their_positions_find_the_same_solutions(shape, lifting, shards, monkeypatch):
+def test_shards_that_are_moved_or_divided_find_the_same_solutions(shape, lifting, shards, monkeypatch):
     monkeypatch.setattr(exhaustive, "SPLIT_NODES", 100)
     conditions = cycle_conditions(Protograph(np.ones(shape, int)), 8)
     plan, leaders = (
@@ -107,6 +107,15 @@ def test_shards_moved_to_their_positions_find_the_same_solutions(shape, lifting,
     expected = [solutions(number, 10.0) for number in range(shards)]
     assert [solutions(number, 1e-5) for number in range(shards)] == expected
     assert any(expected) == (lifting != 12)
+    found, shard = [], exhaustive.Shard(plan, leaders, 0, shards)
+    while len(shard.position()) < 7 and not (attempt := shard.run(1e-7, always)).exhausted:
+        found += [] if attempt.values is None else [attempt.values.tolist()]
+    for number in range(0, 3 * shards, shards):
+        divided = exhaustive.Shard(plan, leaders, number, 3 * shards)
+        assert divided.move_to(shard.position())
+        while not (attempt := divided.run(10.0, always)).exhausted:
+            found.append(attempt.values.tolist())
+    assert sorted(found) == expected[0]
 
 
 def prove(spec, previous, workers, jobs):
