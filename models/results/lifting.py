@@ -60,7 +60,7 @@ class SavedProof(Frozen):
         max_length=limits.SHARDS,
         description="Of each shard, and empty for one that is exhausted. No shards: the part cannot exclude this N.",
     )
-    seal: str = Field(description="A hash of the layout and the positions.")
+    seal: str = Field(description="A hash of the layout, the positions and the efforts.")
     layout: str = Field(default="", description="A hash of the problem and of the order in which it is searched.")
     efforts: list[Annotated[float, Field(ge=0, allow_inf_nan=False)]] = Field(
         default=[], max_length=limits.SHARDS, description="Of each shard."

@@ -182,9 +182,8 @@ class _Run:
             return
         active = _Active(place, self._store.open(job.name, job.source, job.spec))
         active.slot.notes += job.warnings
-        active.divided = self._pool.splits and task_named(job.spec.default_task()).is_divided(
-            job.spec, self._settings, None
-        )
+        task = task_named(job.spec.default_task())
+        active.divided = self._pool.splits and task.is_divided(job.spec, self._settings, None)
         if job.previous is not None and (known := carried_over(job.previous, job.spec)) is not None:
             self._store.save(active.slot, known)
         if (stored := active.slot.result) is not None and stored.settled:

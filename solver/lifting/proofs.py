@@ -63,9 +63,8 @@ class Proofs:
             count, before = shards_for(saved, self._shards), (saved and saved.positions) or [START]
             self._proofs = {n: kept for n, kept in list(self._proofs.items()) if self._ledger.is_open(n)}
             # Those saved as exhausted come last. They are searched only if the saved proof turns out not to fit.
-            idle = (
-                sorted(range(count), key=lambda k: not before[k % len(before)]) if self._only is None else [self._only]
-            )
+            own = range(count) if self._only is None else [self._only]
+            idle = sorted(own, key=lambda number: not before[number % len(before)])
             proof = self._proofs[lifting] = _Proof([START] * count, idle)
         return proof.idle.pop(0) if proof.idle else None
 

@@ -17,20 +17,22 @@ START = [0, 0]
 
 def sealed(lifting: int, part: str | None, layout: str, positions: list[list[int]], efforts: list[float]) -> SavedProof:
     """A copy of where the shards stand."""
+    efforts = [round(effort, 6) for effort in efforts]
     return SavedProof(
         lifting=lifting,
         part=part,
         effort=round(sum(efforts), 4),
         positions=positions,
-        seal=_seal(layout, positions),
+        seal=_seal(layout, positions, efforts),
         layout=layout,
-        efforts=[round(effort, 6) for effort in efforts],
+        efforts=efforts,
     )
 
 
 def is_intact(proof: SavedProof) -> bool:
     """Whether it is as a search saved it."""
-    return 0 < len(proof.positions) == len(proof.efforts) and proof.seal == _seal(proof.layout, proof.positions)
+    whole = 0 < len(proof.positions) == len(proof.efforts)
+    return whole and proof.seal == _seal(proof.layout, proof.positions, proof.efforts)
 
 
 def shards_for(proof: SavedProof | None, wanted: int) -> int:
@@ -65,5 +67,5 @@ def _joined(one: SavedProof, other: SavedProof) -> SavedProof:
     return sealed(one.lifting, one.part, one.layout, [at for at, _ in best], [effort for _, effort in best])
 
 
-def _seal(layout: str, positions: list[list[int]]) -> str:
-    return hashlib.sha256(f"{layout}{positions}".encode()).hexdigest()
+def _seal(layout: str, positions: list[list[int]], efforts: list[float]) -> str:
+    return hashlib.sha256(f"{layout}{positions}{efforts}".encode()).hexdigest()

@@ -167,6 +167,17 @@ def test_a_saved_proof_that_does_not_fit_is_dropped(monkeypatch):
         assert prove(possible, started.model_copy(update={"proofs": [proof]}), 2, 100).lifting == 18
 
 
+def test_a_result_of_the_tree_search_alone_keeps_its_excluded_n():
+    spec = full(3, 6, 8)
+    stored = prove(spec, None, 1, 3).model_dump(mode="json")
+    stored["verdicts"][1]["by"] = "an earlier release"
+    stored["proofs"] = [{"lifting": 17, "part": None, "effort": 0.1, "positions": [[], [3, 1, 1]], "seal": "f" * 64}]
+    earlier = SolveResult.model_validate(stored)
+    result = solve(spec, ONE, previous=earlier)
+    assert (result.status, result.lifting, result.verdicts[1]) == ("optimal", 18, earlier.verdicts[1])
+    assert earlier.verdicts[1].verdict == "solver"
+
+
 def test_a_batch_keeps_the_proof_that_came_furthest(monkeypatch):
     monkeypatch.setattr(proofs, "SHARD_EFFORT", 1e-3)
     spec = full(3, 9, 8, lifting={"fixed": 29})
