@@ -1,6 +1,7 @@
 """The manual's examples, the direction of imports, and the installed package."""
 
 import ast
+import operator
 import os
 import re
 import shlex
@@ -9,10 +10,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.support import ROOT
 from tests.surface import ADDED, RELEASED, recorded, surface
+from tradelift.solver import load_result
+from tradelift.solver.tasks.stored import check
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLOW = {
@@ -49,6 +53,21 @@ def test_the_examples_run(page, cli):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_table_of_full_bases_has_the_bounds_of_its_parts_and_of_the_kept_proofs():
+    page = (ROOT / "docs" / "codes.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(full|double)-(\d+)x(\d+)-g(\d+)` \| \**(\d+)\** \| (\w+)", page, re.MULTILINE)
+    bounds = {
+        (1 + (kind == "double"), *map(int, sizes)): int(lifting if least == "proved" else least)
+        for kind, *sizes, lifting, least in rows
+    }
+    weaker = [(a, b) for a in bounds for b in bounds if all(map(operator.le, a, b)) and bounds[a] > bounds[b]]
+    kept = [load_result(path) for path in (ROOT / "docs" / "minima").glob("*.json")]
+    assert (weaker, len(kept) > 0) == ([], True)
+    for result in kept:
+        check(result)
+        assert (result.status, result.lifting) == ("optimal", bounds[1, *np.shape(result.base), result.spec.girth])
 
 
 def test_the_public_surface_keeps_all_that_was_released_and_grows_only_on_purpose():
