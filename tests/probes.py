@@ -28,7 +28,7 @@ def tree_and_certificate():
 
 
 def cliques():
-    return codes_of(FullBase(3, 5, 1, 8), 13).tolist()
+    return codes_of(FullBase(3, 4, 1, 8), 9).tolist()
 
 
 def local():
