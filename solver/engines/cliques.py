@@ -21,7 +21,7 @@ MOST_COLOURED = 4096
 """A longer list is not coloured: its table would leave the cache, and a few colours would cover little of it."""
 KEPT_SEEDS = 16
 """Shards that run side by side reach a seed at about the same time, and only the first has to work it out."""
-SETUP_WORK, SEED_WORK, COLUMN_WORK = 100, 200_000, 5
+SETUP_WORK, SEED_WORK, COLUMN_WORK = 500, 200_000, 5
 """Measured costs: of ranking the seeds, for each column; of one seed; and of that, for each column."""
 
 

@@ -45,6 +45,8 @@ PATIENCE = 30.0
 many N still open, excluding one more settles nothing."""
 CLIQUES_SHARE = 6.0
 """The claim of the clique search in a narrow gap, and of a piece of a proof: about three quarters of the time."""
+QUICK_PROOF = 0.5
+"""Where the N below is not excluded, it has that claim only for this much effort, which ends the small proofs."""
 WIDEST_GAP = 40
 """Open N are counted only up to this many, where the claim is already at its least."""
 
@@ -150,8 +152,12 @@ class TreeProver(Prover):
 
     def share(self) -> float:
         gap = list(islice(self._ledger.rising(), NARROW_GAP + 1))
-        within_reach = 0 < len(gap) <= NARROW_GAP and self._layouts.by_cliques(gap[-1])
-        return CLIQUES_SHARE if within_reach else super().share()
+        if 0 < len(gap) <= NARROW_GAP and self._layouts.by_cliques(gap[-1]):
+            # An N that the spec picks may lie far above those that a search can exhaust.
+            within_reach = self._ledger.is_excluded(gap[0] - 1) or self._effort_at(gap[0]) < QUICK_PROOF
+            if within_reach:
+                return CLIQUES_SHARE
+        return super().share()
 
     def next_job(self, budget: Budget) -> Job | None:
         for lifting in islice(self._ledger.rising(), self._workers):
