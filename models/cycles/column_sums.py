@@ -14,8 +14,8 @@ from tradelift.models.arrays import Ints
 from tradelift.models.cycles.walks import closed_walks, walk_sums
 from tradelift.models.matrices.protograph import Protograph
 
-MOST_COLUMNS = 5
-"""That a closed walk below girth 12 visits."""
+MOST_VISITED = 5
+"""Columns that a closed walk below girth 12 visits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class ColumnSums:
         """
         zero = 2 * self.half
         rows = {
-            (f, (h + self.half) % zero, len(others), *others, *[zero] * (MOST_COLUMNS - len(condition)))
+            (f, (h + self.half) % zero, len(others), *others, *[zero] * (MOST_VISITED - len(condition)))
             for condition in self.conditions
             if len(condition) > 1
             for f, h, *others in permutations(condition)
@@ -68,7 +68,7 @@ class ColumnSums:
         turned = {(f, *some[:at], *some[at + 1 :]) for some in self.conditions for at, f in enumerate(some)}
         return [
             np.array([way for way in turned if len(way) == size and way[0] < self.half], np.int64).reshape(-1, size)
-            for size in range(1, MOST_COLUMNS + 1)
+            for size in range(1, MOST_VISITED + 1)
         ]
 
 

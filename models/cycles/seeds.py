@@ -81,7 +81,7 @@ class Seeds:
         """
         valid = self._fitting(self._seed_of(0)[:-1], np.arange(len(self.shifts)))
         images = [self._number(image) for image in self._generated(self.shifts[valid])]
-        _, orbits = components(np.tile(valid, len(images)), np.concatenate([valid[:0], *images]), len(self.shifts))
+        _, orbits = components(np.tile(valid, len(images)), np.concatenate(images), len(self.shifts))
         labels, firsts = np.unique(orbits[valid], return_index=True)
         chosen = (self.values[self._seed_of(column)].astype(np.int64) for column in valid[firsts])
         order = np.lexsort((firsts, [self._sums.forbidden(values, self._modulus).sum() for values in chosen]))

@@ -30,6 +30,11 @@ class Settings(Frozen):
     structure: Structure = Field(default="auto", description="Substitutions that `solve` may search under.")
 
 
+def reseeded(settings: Settings, offset: int) -> Settings:
+    """With other random choices for each offset."""
+    return settings.model_copy(update={"seed": (settings.seed + offset) % 2**31})
+
+
 def continued(settings: Settings, earlier_seconds: float) -> Settings:
     """For a continued run, which must not repeat the random choices of the one before."""
-    return settings.model_copy(update={"seed": (settings.seed + round(1000 * earlier_seconds)) % 2**31})
+    return reseeded(settings, round(1000 * earlier_seconds))

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from tradelift.models.results.common import Result
-from tradelift.models.specs.settings import Settings
+from tradelift.models.specs.settings import Settings, reseeded
 from tradelift.solver.batches.worker import Request
 from tradelift.solver.tasks.contract import Piece
 from tradelift.solver.tasks.registry import task_of
@@ -17,9 +17,7 @@ def helper_request(result: Result, settings: Settings, taken: Collection[Piece |
     if (pieces := task_of(result).side_pieces(result)) is None:
         return None
     piece = None if number % WHOLE_EVERY == 1 else next((piece for piece in pieces if piece not in taken), None)
-    return Request(
-        result.spec, settings.model_copy(update={"seed": (settings.seed + number + 1) % 2**31}), result, piece
-    )
+    return Request(result.spec, reseeded(settings, number + 1), result, piece)
 
 
 def piece_request(result: Result, settings: Settings, taken: Collection[Piece | None], workers: int) -> Request | None:

@@ -33,7 +33,7 @@ class CliquePlan:
         self.seeds = Seeds(self.sums, modulus)
         self.seed = lru_cache(maxsize=KEPT_SEEDS)(self.seeds.seed)
         starts = np.arange(len(self.sums.forms), dtype=np.uint32) * np.uint32(cliques.stride(modulus))
-        self.slots = self.seeds.values + starts
+        self.slots, self.clashes = self.seeds.values + starts, self.sums.clashes.astype(np.int32)
         self.effort = SETUP_WORK * len(self.seeds.shifts) / WORK_PER_SECOND
 
     def shard(self, number: int, shards: int) -> "CliqueShard":
@@ -104,19 +104,17 @@ class CliqueShard:
         size, seeded, members = len(seed.fitting), len(seed.columns), np.append(seed.fitting, seed.columns)
         own = np.zeros(64 * math.ceil(size / 64), bool)
         own[seed.firsts[(self._number - self._rank) % self._shards :: self._shards]] = True
-        self._members, self._question = (
-            members,
-            cliques.Question(
-                modulus=plan.modulus,
-                columns=plan.base.columns,
-                seeded=seeded,
-                most_coloured=MOST_COLOURED,
-                clashes=plan.sums.clashes.astype(np.int32),
-                slots=plan.slots.take(members, axis=0),
-                shifts=seeds.shifts.take(members, axis=0)[:, 1 : None if seeds.in_pairs else 1].astype(np.uint16),
-                allowed=seed.allowed,
-                branches=np.packbits(own, bitorder="little").view("<u8"),
-            ),
+        self._members = members
+        self._question = cliques.Question(
+            modulus=plan.modulus,
+            columns=plan.base.columns,
+            seeded=seeded,
+            most_coloured=MOST_COLOURED,
+            clashes=plan.clashes,
+            slots=plan.slots.take(members, axis=0),
+            shifts=seeds.shifts.take(members, axis=0)[:, 1 : None if seeds.in_pairs else 1].astype(np.uint16),
+            allowed=seed.allowed,
+            branches=np.packbits(own, bitorder="little").view("<u8"),
         )
         state.chosen[:seeded] = size + np.arange(seeded)
         state.sizes[seeded], state.path[seeded], state.lists[seeded, :size] = size, 0, np.arange(size)

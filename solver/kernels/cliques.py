@@ -8,11 +8,11 @@ Two columns y and z clash if h(z) = f(y) + b, for some forms f and h and a sum b
 clashes of all its values are therefore a union of rotations of the index of the list by h.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from tradelift.solver.kernels.jit import Array, Int, Longs, count_ones, helper, kernel
+from tradelift.solver.kernels.jit import Array, Int, Longs, count_ones, helper, kernel, lowest_one
 from tradelift.solver.kernels.words import STEP, empty, intersection, read, union, write
 
 PAUSED, FOUND, EXHAUSTED = range(3)
@@ -81,11 +81,6 @@ class State(NamedTuple):
 def stride(modulus: int) -> int:
     """The slots of one form. Its values stand twice, so that a rotation is a slice."""
     return 2 * modulus + STEP
-
-
-@helper
-def _lowest(word: Any) -> int:
-    return count_ones((word - ONE) & ~word)
 
 
 @helper
@@ -181,7 +176,7 @@ def _colour(by_member: Array, words: int, colours: int, rest: Array, room: Array
         for word in range(words):
             free, kept, first_later = room[word], rest[word], (word + 1) & -STEP if word + 1 < words else words
             while free:
-                row = (64 * word + _lowest(free)) * words
+                row = (64 * word + lowest_one(free)) * words
                 kept ^= free & ~(free - ONE)
                 free &= (free - ONE) & by_member[np.uint64(row + word)]
                 later = first_later
@@ -232,7 +227,7 @@ def _next_branch(branches: Array, place: int, size: int) -> int:
     while place < size:
         later = branches[np.uint64(place >> 6)] >> np.uint64(place & 63)
         if later:
-            return place + _lowest(later)
+            return place + lowest_one(later)
         place = (place | 63) + 1
     return size
 
@@ -257,7 +252,7 @@ def _list(question: Question, state: State, depth: int, words: int) -> int:
     for word in range(words):
         bits = state.fitting[word]
         while bits:
-            member = state.lists[depth, np.uint64(64 * word + _lowest(bits))]
+            member = state.lists[depth, np.uint64(64 * word + lowest_one(bits))]
             bits &= bits - ONE
             code = np.int64(0)
             for row in range(shifts.shape[1]):

@@ -19,6 +19,7 @@ from tradelift.solver.kernels.jit import (
     count_ones,
     helper,
     kernel,
+    lowest_one,
     random_below,
     routine,
 )
@@ -330,7 +331,7 @@ def _rank_by_pairs(structure: Structure, sums: Sums, beam: Beam, first: int, end
         for word in range(2):
             rest = partners[one, word]
             while rest:
-                partner = 64 * word + count_ones((rest - ONE) & ~rest)
+                partner = 64 * word + lowest_one(rest)
                 shared = count_ones(partners[partner, 0] & low) + count_ones(partners[partner, 1] & high)
                 pairs, useful, rest = pairs + shared, useful + (shared >= missing - 1), rest & (rest - ONE)
         beam.scores[first + one] = RANKED + pairs // 2 if useful >= missing else HOPELESS

@@ -107,3 +107,9 @@ def _count_ones(context: Any, word: Any) -> Any:
 
 
 count_ones: Callable[[Any], int] = (lambda word: int(word).bit_count()) if INTERPRETED else intrinsic(_count_ones)
+
+
+@helper
+def lowest_one(word: Any) -> int:
+    """The place of the lowest 1 in a word that has one."""
+    return count_ones((word - np.uint64(1)) & ~word)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from tradelift.solver.kernels.jit import Array, Longs, count_ones, helper, kernel
+from tradelift.solver.kernels.jit import Array, Longs, count_ones, helper, kernel, lowest_one
 
 PAUSED, FOUND, EXHAUSTED, STOPPED = range(4)
 FIRST_OPERATION, LATE_OPERATION, FIRST_WATCH, FIRST_SIDE, FIRST_CHECK, DOMAIN, SIZE, AFTER, STRICT, STOP = range(10)
@@ -114,7 +114,7 @@ def _next_free(bits: Array, bitset: int, value: int, size: int) -> int:
     while value < size:
         free = ~bits[np.uint64(bitset + (value >> 6))] & (ALL << np.uint64(value & 63))
         if free:
-            return (value & ~63) + count_ones((free - ONE) & ~free)
+            return (value & ~63) + lowest_one(free)
         value = (value | 63) + 1
     return size
 

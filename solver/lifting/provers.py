@@ -144,15 +144,15 @@ class Prover(Strategy):
 class TreeProver(Prover):
     """Exhausts the least open N of the whole problem, in as many shards as there are workers."""
 
-    def __init__(self, problem: ListedProblem, workers: int, delay: float = 0.0) -> None:
+    def __init__(self, problem: ListedProblem, workers: int, delay: float = 0.0, only: int | None = None) -> None:
         super().__init__(problem.ledger, delay)
         self._problem, self._workers = problem, workers
-        self._layouts = Layouts(problem.full_base, lambda: problem.symmetry, problem.screen)
-        self._proofs = Proofs(problem.ledger, None, self._layouts, workers)
+        layouts = Layouts(problem.full_base, lambda: problem.symmetry, problem.screen)
+        self._proofs = Proofs(problem.ledger, None, layouts, workers, only)
 
     def share(self) -> float:
         gap = list(islice(self._ledger.rising(), NARROW_GAP + 1))
-        if 0 < len(gap) <= NARROW_GAP and self._layouts.by_cliques(gap[-1]):
+        if 0 < len(gap) <= NARROW_GAP and self._proofs.layouts.by_cliques(gap[-1]):
             # An N that the spec picks may lie far above those that a search can exhaust.
             within_reach = self._ledger.is_excluded(gap[0] - 1) or self._effort_at(gap[0]) < QUICK_PROOF
             if within_reach:
@@ -184,8 +184,8 @@ class PieceProver(TreeProver):
     """Exhausts one shard at one N, and then ends the run. Other machines have the other shards."""
 
     def __init__(self, problem: ListedProblem, piece: ProofPiece) -> None:
-        super().__init__(problem, 1)
-        self._piece, self._proofs = piece, Proofs(problem.ledger, None, self._layouts, piece.shards, piece.shard)
+        super().__init__(problem, piece.shards, only=piece.shard)
+        self._piece = piece
 
     def share(self) -> float:
         return CLIQUES_SHARE

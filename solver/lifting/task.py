@@ -7,7 +7,7 @@ from contextlib import suppress
 from tradelift.models.errors import WrongCode
 from tradelift.models.results.lifting import SolveResult
 from tradelift.models.specs.instance import Instance
-from tradelift.models.specs.settings import Settings
+from tradelift.models.specs.settings import Settings, reseeded
 from tradelift.solver.analysis.code import Code, lifted_code, with_size
 from tradelift.solver.lifting.check import check_solved, verified_girth
 from tradelift.solver.runtime.budget import Budget
@@ -96,8 +96,7 @@ class Solve(Task[SolveResult]):
             return self.search(fixed, settings, previous, on_progress)
         shard = ProofPiece(*piece)
         # The finders go on beside each piece, and should not all make the same choices.
-        settings = settings.model_copy(update={"seed": (settings.seed + shard.shard) % 2**31})
-        return solve_piece(spec, settings, previous, on_progress, shard)
+        return solve_piece(spec, reseeded(settings, shard.shard), previous, on_progress, shard)
 
     def as_whole(self, result: SolveResult, spec: Instance) -> SolveResult:
         from tradelift.solver.lifting.merging import restated

@@ -15,6 +15,7 @@ from tradelift.models import Settings, SimulationSpec
 from tradelift.solver import batch, load_result, save, simulate, solve
 from tradelift.solver.batches.helpers import helper_request
 from tradelift.solver.runtime.budget import Background
+from tradelift.solver.tasks.registry import task_of
 
 distributed = pytest.importorskip("distributed")
 
@@ -143,6 +144,10 @@ def test_helpers_take_other_n_and_other_seeds():
         assert request.settings.seed == number + 1
         taken.append(request.piece)
     assert taken == [liftings[-1], None, liftings[1], liftings[-2]]
+    brief = Settings(workers=1, time_limit=0.05)
+    assert (
+        task_of(result).run_piece(result.spec, taken[0], brief, result, lambda _: None).spec.lifting.fixed == taken[0]
+    )
 
 
 def test_a_scheduler_that_is_not_there(cli, monkeypatch):

@@ -119,11 +119,15 @@ def test_shards_that_are_moved_or_divided_find_the_same_solutions(shape, lifting
 
 
 def prove(spec, previous, workers, jobs):
-    """Some jobs of the tree search in a new run, whose result is then stored and read."""
+    return after_jobs(spec, previous, lambda problem: TreeProver(problem, workers), jobs)
+
+
+def after_jobs(spec, previous, prover_of, jobs):
+    """Some jobs of a prover in a new run, whose result is then stored and read."""
     account = Account.continuing(spec, ONE, previous) if previous else Account(spec, ONE, build_base(spec, Budget()))
     conditions = account.conditions_or_proof(Budget())
     problem = ListedProblem(account.ledger, 0, account.requirements, conditions, Symmetry(conditions))
-    prover = TreeProver(problem, workers)
+    prover = prover_of(problem)
     for _ in range(jobs):
         if job := prover.next_job(Budget()):
             job()
@@ -188,11 +192,7 @@ def test_a_batch_keeps_the_proof_that_came_furthest(monkeypatch):
 
 def piece_of(spec, known, piece):
     """One job of a piece in a run of its own."""
-    account = Account.continuing(spec, ONE, known)
-    conditions = account.conditions_or_proof(Budget())
-    problem = ListedProblem(account.ledger, 0, account.requirements, conditions, Symmetry(conditions))
-    PieceProver(problem, piece).next_job(Budget())()
-    return SolveResult.model_validate_json(account.result(0).model_dump_json())
+    return after_jobs(spec, known, lambda problem: PieceProver(problem, piece), 1)
 
 
 @pytest.mark.parametrize("by_tree", [False, True])
