@@ -89,7 +89,7 @@ class Portfolio:
         count = self._account.count
         if self._settings.engine != "auto" or self._settings.structure == "mirror":
             return True
-        if self._forced or self._problem.requirements:
+        if self._forced or self._problem.requirements or self._piece is not None:
             return count <= limits.CONDITIONS
         return count <= (LISTED_FIRST_IF_FULL if self._full else LISTED_FIRST)
 

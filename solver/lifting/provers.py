@@ -181,7 +181,10 @@ class TreeProver(Prover):
 
 
 class PieceProver(TreeProver):
-    """Exhausts one shard at one N, and then ends the run. Other machines have the other shards."""
+    """Exhausts one shard at one N, and then ends the run. Other machines have the other shards.
+
+    Where no exhaustive search fits, the run goes on as an undivided one would, and looks for codes.
+    """
 
     def __init__(self, problem: ListedProblem, piece: ProofPiece) -> None:
         super().__init__(problem, piece.shards, only=piece.shard)
