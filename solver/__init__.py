@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. The subpackages are internal.
 from typing import TYPE_CHECKING
 
 from tradelift.models.lazy import on_first_use
+from tradelift.solver.runtime import sources as _sources  # noqa: F401 - notes the files before a search is imported
 
 if TYPE_CHECKING:
     from tradelift.solver.analysis.code import Code

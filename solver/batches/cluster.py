@@ -10,23 +10,20 @@ left, and would keep any other for as long as it lives.
 import logging
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from tradelift.models.errors import InputError
 from tradelift.solver.batches.pool import Pool, PoolLost
 from tradelift.solver.batches.worker import Message, Request, run_request
 from tradelift.solver.runtime.notices import notify
-from tradelift.solver.runtime.sources import source_digest
+from tradelift.solver.runtime.sources import running_source
 
 CONNECT_SECONDS = 10
 ANSWER_SECONDS = 60
 """A scheduler that is silent for so long counts as lost. A busy one can take seconds."""
-PACKAGE = Path(__file__).parents[2]
-SOURCE = source_digest(
-    *(path for part in ("models", "solver") for path in sorted((PACKAGE / part).rglob("*.py"), key=Path.as_posix))
-)
-"""A worker with other code is refused: it would start a divided proof again, and so undo the others' pieces."""
+REFUSED = "refused"
+"""The answer of a worker with other code, which would start a divided proof again and so undo the others' pieces. It
+ends the batch, since that worker would refuse one instance after another."""
 
 
 class ClusterPool(Pool):
@@ -48,9 +45,12 @@ class ClusterPool(Pool):
         self._futures: dict[int, Any] = {}
         self._begun: set[int] = set()
         self._waiting = self._lost = False
+        self._source, self._refusal = running_source(), ""
         self._client.subscribe_topic(self._topic, self._hear)
 
     def size(self) -> int:
+        if self._refusal:
+            raise PoolLost(f"--scheduler {self._address}: {self._refusal}")
         threads = 0
         try:
             if self._connected():
@@ -71,7 +71,7 @@ class ClusterPool(Pool):
     def start(self, ticket: int, request: Request) -> None:
         key = f"tradelift-{self._topic}-{ticket}"
         try:
-            future = self._client.submit(_run, request.encode(), ticket, self._topic, key, SOURCE, key=key)
+            future = self._client.submit(_run, request.encode(), ticket, self._topic, key, self._source, key=key)
         except Exception:
             if self._connected():
                 raise
@@ -116,13 +116,16 @@ class ClusterPool(Pool):
     def _finish(self, ticket: int, future: Any) -> None:
         if self._futures.pop(ticket, None) is not None:
             try:
-                message = Message(*future.result())
+                kind, text = future.result()
             except BaseException as error:
                 self._lost |= getattr(error, "reason", None) == "scheduler-connection-lost"
                 if not self._connected():
                     return
-                message = Message("crashed", f"{type(error).__name__}: {error}")
-            self.messages.put((ticket, message))
+                kind, text = "crashed", f"{type(error).__name__}: {error}"
+            if kind == REFUSED:
+                self._refusal = text
+            else:
+                self.messages.put((ticket, Message(kind, text)))
 
 
 def _run(request: str, ticket: int, topic: str, key: str, source: str) -> tuple[str, str]:
@@ -130,8 +133,8 @@ def _run(request: str, ticket: int, topic: str, key: str, source: str) -> tuple[
     from distributed import get_worker
 
     worker = get_worker()
-    if source != SOURCE:
-        return "error", f"the worker {worker.name} runs another release of tradelift; install this one, and restart it"
+    if source != running_source():
+        return REFUSED, f"the worker {worker.name} runs another release of tradelift; install this one, and restart it"
 
     def leaving() -> bool:
         return worker.status.name in ("closing", "closed")

@@ -7,16 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from tradelift.models.arrays import Ints
-from tradelift.models.cycles import column_sums as sums_module
-from tradelift.models.cycles import seeds as seeds_module
 from tradelift.models.cycles.full_bases import FullBase
 from tradelift.models.cycles.seeds import Seeds
 from tradelift.solver.engines.attempt import SLICE, WORK_PER_SECOND, Attempt, Wanted
-from tradelift.solver.kernels import cliques, words
+from tradelift.solver.kernels import cliques
 from tradelift.solver.kernels.jit import Array
-from tradelift.solver.runtime.sources import source_digest
 
-SOURCE = source_digest(__file__, *(module.__file__ for module in (cliques, words, seeds_module, sums_module)))
 MOST_COLOURED = 4096
 """A longer list is not coloured: its table would leave the cache, and a few colours would cover little of it."""
 KEPT_SEEDS = 16
@@ -45,9 +41,9 @@ class CliquePlan:
         return self.base.on_edges(self.seeds.shifts[values])
 
     def fingerprint(self) -> str:
-        """A hash of all that decides which nodes the shards see."""
+        """A hash of the tables, which with the source decide the nodes that the shards see."""
         tables = self.sums.forms.tolist(), self.sums.conditions, self.seeds.representatives.tolist()
-        return hashlib.sha256(repr((SOURCE, self.base, self.modulus, MOST_COLOURED, tables)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.base, self.modulus, MOST_COLOURED, tables)).encode()).hexdigest()
 
 
 class CliqueShard:

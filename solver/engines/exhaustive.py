@@ -13,9 +13,7 @@ from tradelift.solver.engines.leaders import Leaders, make_leaders, unit_table
 from tradelift.solver.engines.plan import Plan, make_plan
 from tradelift.solver.kernels import tree
 from tradelift.solver.requirements.screen import RequirementScreen
-from tradelift.solver.runtime.sources import source_digest
 
-SOURCE = source_digest(tree.__file__)
 SELECTIVITY = (1.5, 1.0, 0.7, 0.4, 0.1, -0.3, -0.8, -math.inf)
 """The passes of a dive, in standard deviations of room, from the narrowest to one that enters every node."""
 SMALL_TREE = 1e8
@@ -74,8 +72,8 @@ class Shard:
         )
 
     def fingerprint(self) -> str:
-        """A hash of all that decides which nodes the shards see: the tables, the split, and the kernel itself."""
-        digest = hashlib.sha256(SOURCE.encode())
+        """A hash of the tables and the split, which with the source decide the nodes that the shards see."""
+        digest = hashlib.sha256()
         for table in (*self._program, *self._images, self._cursor[[tree.SPLIT_DEPTH]]):
             digest.update(repr(table.shape).encode() + table.tobytes())
         return digest.hexdigest()

@@ -9,6 +9,7 @@ from tradelift.solver.engines.attempt import Attempt, Wanted
 from tradelift.solver.lifting.layouts import Layout, Layouts, Shard
 from tradelift.solver.lifting.ledger import Ledger
 from tradelift.solver.lifting.saved_proofs import START, divided, is_intact, sealed, shards_for
+from tradelift.solver.runtime.sources import running_source
 
 SHARD_EFFORT = 0.05
 """Of one job: short enough to be saved often, and long enough to make saving cost nothing."""
@@ -28,7 +29,7 @@ class _Proof:
     """Those under way."""
     layout: Layout | None = None
     digest: str = ""
-    """Of the problem and the layout."""
+    """Of the problem, the layout and the source."""
 
 
 class Proofs:
@@ -106,7 +107,9 @@ class Proofs:
         """Take over the saved positions if they belong to this very search."""
         ledger, saved, count = self._ledger, self._saved(lifting), len(proof.positions)
         question = ledger.base, ledger.graph.moves, ledger.spec.girth, ledger.spec.requirements(), self.part, lifting
-        described = repr((question, ledger.spec.base.pins, ledger.graph.punctured, layout.fingerprint))
+        # All of the source counts: even a screen that cuts the same codes at another stage deals out other nodes.
+        search = layout.fingerprint, running_source()
+        described = repr((question, ledger.spec.base.pins, ledger.graph.punctured, search))
         proof.layout, proof.digest = layout, hashlib.sha256(described.encode()).hexdigest()
         if saved is not None and is_intact(saved) and saved.layout == proof.digest:
             saved = divided(saved, count)

@@ -137,10 +137,8 @@ def test_the_fingerprint_tells_searches_apart(monkeypatch):
         return cliques.CliquePlan(FullBase(3, columns, 1, girth), lifting).fingerprint()
 
     seen = {fingerprint(), fingerprint(), fingerprint(columns=6), fingerprint(girth=10), fingerprint(lifting=14)}
-    for name, value in (("MOST_COLOURED", 20), ("SOURCE", "another")):
-        monkeypatch.setattr(cliques, name, value)
-        seen.add(fingerprint())
-    assert len(seen) == 6
+    monkeypatch.setattr(cliques, "MOST_COLOURED", 20)
+    assert len(seen | {fingerprint()}) == 5
 
 
 @pytest.mark.parametrize(("base", "lifting"), [(FullBase(3, 6, 1, 8), 18), (FullBase(2, 2, 2, 8), 32)], ids=str)

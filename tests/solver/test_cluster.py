@@ -11,7 +11,7 @@ import pytest
 
 from tests.solver.test_proofs import prove
 from tests.support import COMMAND, array_code, full, wait_for
-from tradelift.models import Settings, SimulationSpec
+from tradelift.models import InputError, Settings, SimulationSpec
 from tradelift.solver import batch, load_result, save, simulate, solve
 from tradelift.solver.batches.helpers import helper_request
 from tradelift.solver.runtime.budget import Background
@@ -131,9 +131,10 @@ def test_the_scheduler_forgets_a_run_and_another_release_is_refused(monkeypatch,
             return all(isinstance(event, dict) for event in events)
 
         wait_for(is_forgotten, 20)
-    monkeypatch.setattr("tradelift.solver.batches.cluster.SOURCE", "another")
-    (row,) = batch(["base-2x3"], tmp_path / "refused", scheduler=cluster.address).rows
-    assert (row.status, "the worker a runs another release" in row.note) == ("error", True)
+    monkeypatch.setattr("tradelift.solver.batches.cluster.running_source", lambda: "another")
+    with pytest.raises(InputError, match=r"the worker a runs another release.*the same command goes on"):
+        batch(["base-2x3", "regular-3-24"], tmp_path / "refused", scheduler=cluster.address)
+    assert "error" not in (tmp_path / "refused" / "summary.csv").read_text()
 
 
 def test_helpers_take_other_n_and_other_seeds():

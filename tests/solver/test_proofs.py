@@ -2,6 +2,8 @@
 
 import random
 import re
+import runpy
+import shutil
 
 import numpy as np
 import pytest
@@ -20,15 +22,17 @@ from tradelift.solver import solve
 from tradelift.solver.engines import exhaustive
 from tradelift.solver.engines.leaders import make_leaders
 from tradelift.solver.engines.plan import make_plan
-from tradelift.solver.lifting import proofs
+from tradelift.solver.lifting import portfolio, proofs
 from tradelift.solver.lifting.account import Account
 from tradelift.solver.lifting.base import Base, build_base
 from tradelift.solver.lifting.merging import merged
 from tradelift.solver.lifting.part_prover import PartProver
-from tradelift.solver.lifting.pieces import proof_pieces
+from tradelift.solver.lifting.pieces import ProofPiece, proof_pieces
 from tradelift.solver.lifting.problem import ListedProblem, Problem
 from tradelift.solver.lifting.provers import PieceProver, TreeProver
 from tradelift.solver.lifting.saved_proofs import sealed
+from tradelift.solver.lifting.solve import solve_piece
+from tradelift.solver.runtime import sources
 from tradelift.solver.runtime.budget import Budget
 
 ONE = Settings(workers=1, time_limit=60)
@@ -230,6 +234,42 @@ def test_pieces_of_another_search_or_with_a_broken_seal_count_for_nothing(monkey
         while not known.settled:
             known = merged(known, piece_of(spec, known, proof_pieces(known, 1)[0]))
         assert known.lifting == 18
+
+
+@pytest.mark.parametrize("keys", [{}, {"min_distance": 8}])
+def test_shards_that_another_release_has_exhausted_are_searched_again(keys, monkeypatch):
+    spec = full(3, 6, 8, lifting={"fixed": 18}, **keys)
+    with monkeypatch.context() as short:
+        short.setattr(proofs, "SHARD_EFFORT", 1e-6)
+        started = prove(spec, None, 1, 1)
+    done = started.model_copy(update={"proofs": [sealed(18, None, started.proofs[0].layout, [[]], [1.0])]})
+    assert prove(spec, done, 1, 1).status == "infeasible"
+    monkeypatch.setattr(proofs, "running_source", lambda: "another")
+    assert prove(spec, done, 1, 1).status != "infeasible"
+
+
+def test_a_process_whose_files_were_replaced_passes_for_neither_release(tmp_path):
+    (file := tmp_path / "solver" / "runtime" / "sources.py").parent.mkdir(parents=True)
+    shutil.copy(sources.__file__, file)
+    (screen := tmp_path / "solver" / "screen.py").write_bytes(b"stage = 1\n")
+
+    def start():
+        return runpy.run_path(str(file))["running_source"]
+
+    old, running = start()(), start()
+    screen.write_bytes(b"stage = 1\r\n")
+    assert start()() == old
+    screen.write_bytes(b"stage = 100\n")
+    assert len({old, start()(), running()}) == 3
+
+
+def test_a_piece_is_searched_on_a_base_that_is_otherwise_not_listed(monkeypatch):
+    for name in ("FEW_FOR_COLUMNS", "LISTED_FIRST_IF_FULL", "LISTED_IF_FULL"):
+        monkeypatch.setattr(portfolio, name, 0)
+    spec = full(3, 8, 8, lifting={"values": [24, 101]})
+    known = solve(full(3, 8, 8, lifting={"fixed": 101}), ONE)
+    (proof,) = (p for p in solve_piece(spec, ONE, known, None, ProofPiece(24, 3, 8)).proofs if p.part is None)
+    assert [shard for shard, at in enumerate(proof.positions) if not at] == [3]
 
 
 def test_a_continued_run_goes_on_with_its_proof():
