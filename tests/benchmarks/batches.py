@@ -48,8 +48,8 @@ def overhead(root):
 
 
 def speed_up(root):
-    """The median of three pairs of runs, since a virtual machine's speed drifts."""
-    folder = write(root / "even", [full(3, 9, 8)] * 12)
+    """Proofs of about three seconds each. The median of three pairs of runs, since a virtual machine's speed drifts."""
+    folder = write(root / "even", [full(3, 10, 8, lifting={"fixed": 34})] * 12)
 
     def seconds(jobs, turn):
         return process("batch", folder, "-o", root / f"even{jobs}-{turn}", "--jobs", jobs, "--workers", 1).seconds
@@ -60,7 +60,8 @@ def speed_up(root):
 
 
 def killed(root):
-    folder = write(root / "mixed", [full(3, 4 + k % 6, 8) for k in range(90)])
+    """The work must outlast all twenty runs, or the last are not killed midway."""
+    folder = write(root / "mixed", [full(3, 5 + k % 6, 8) for k in range(90)])
     process("batch", folder, "-o", root / "unbroken", "--jobs", 2)
     out, chance, lost, cut = root / "killed", random.Random(0), 0, 0
     settled = {}
